@@ -1,0 +1,1 @@
+"""Plan the shortest route along every street of a district."""

@@ -1,0 +1,1 @@
+"""An itinerary becomes directions, data files, device files and a map."""

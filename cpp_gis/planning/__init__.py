@@ -1,0 +1,1 @@
+"""Streets and the user's wishes become a problem, and its tours an itinerary."""

@@ -1,0 +1,1 @@
+"""A `Problem` becomes a `Tour`. Knows numbers, not maps."""

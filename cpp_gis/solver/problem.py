@@ -1,0 +1,140 @@
+"""What the solver is asked: links, their costs, and the rules for turning."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cpp_gis.errors import InputError
+
+Ints: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+Bools: TypeAlias = NDArray[np.bool_]
+Terminal: TypeAlias = int | str | Literal["anywhere"] | None
+
+LINKS_NAMED_IN_ERRORS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Turns:
+    """Rules for going from one passage on to the next. A turn that is not listed is free.
+
+    A passage is numbered ``2 * link`` from tail to head and ``2 * link + 1`` back.
+
+    Attributes
+    ----------
+    before, after
+        The two passages of each turn.
+    cost
+        Its penalty, in the unit of the link costs. ``inf`` bans it.
+    effort
+        How awkward it is, from 0 (straight on) to about 1. Only breaks ties between equal tours.
+    banned_sequences
+        Runs of two or more passages that no tour may contain.
+    """
+
+    before: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    after: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    cost: Floats = field(default_factory=lambda: np.zeros(0))
+    effort: Floats | None = None
+    banned_sequences: tuple[tuple[int, ...], ...] = ()
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Problem:
+    """A graph whose required links must each be served once. Costs are in any one unit.
+
+    Parameters
+    ----------
+    tails, heads
+        Each link's two nodes, as whole numbers or names.
+    forward_cost, backward_cost
+        The cost of travelling from tail to head, and back. ``inf`` forbids that direction.
+    required
+        Which links must be served. Default: all.
+    service_cost
+        The cost of the passage that serves a link, in place of its travel cost. Default, and where
+        it is NaN: the same as travelling.
+    turns
+        Turn penalties and bans.
+    start, end
+        The nodes at which the tour begins and ends, or ``"anywhere"``. By default it ends where it
+        began, and with neither it is a cycle that is legal from any of its points.
+    """
+
+    tails: NDArray[Any]
+    heads: NDArray[Any]
+    forward_cost: Floats
+    backward_cost: Floats
+    required: Bools
+    service_cost: Floats
+    turns: Turns
+    start: Terminal
+    end: Terminal
+
+    def __init__(
+        self,
+        tails: ArrayLike,
+        heads: ArrayLike,
+        forward_cost: ArrayLike,
+        backward_cost: ArrayLike,
+        required: ArrayLike | None = None,
+        *,
+        service_cost: ArrayLike | None = None,
+        turns: Turns | None = None,
+        start: Terminal = None,
+        end: Terminal = None,
+    ) -> None:
+        size = np.size(tails)
+        fields = {
+            "tails": _column("tails", tails, size),
+            "heads": _column("heads", heads, size),
+            "forward_cost": _column("forward_cost", forward_cost, size, float),
+            "backward_cost": _column("backward_cost", backward_cost, size, float),
+            "required": _column("required", True if required is None else required, size, bool),
+            "service_cost": _column(
+                "service_cost", np.nan if service_cost is None else service_cost, size, float
+            ),
+            "turns": turns or Turns(),
+            "start": "anywhere" if start is None and end is not None else start,
+            "end": start if end is None else end,
+        }
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
+        self._check_costs()
+
+    def _check_costs(self) -> None:
+        faults = {
+            "a negative or NaN cost": ~(self.forward_cost >= 0) | ~(self.backward_cost >= 0),
+            "a negative or infinite service cost": (self.service_cost < 0) | np.isinf(self.service_cost),
+        }
+        for fault, links in faults.items():
+            if links.any():
+                raise InputError(
+                    f"These links have {fault}: {name_links(self, np.flatnonzero(links))}. "
+                    "Costs must be 0 or more; an infinite travel cost forbids a direction."
+                )
+
+
+def name_links(problem: Problem, links: Ints) -> str:
+    """List links for a message, each with its index and its nodes."""
+    named = [f"{i} ({problem.tails[i]} to {problem.heads[i]})" for i in links[:LINKS_NAMED_IN_ERRORS]]
+    more = len(links) - len(named)
+    return ", ".join(named) + (f" and {more} more" if more else "")
+
+
+def _column(name: str, values: ArrayLike, size: int, dtype: type | None = None) -> NDArray[Any]:
+    """Copy one value per link into a read-only array. A single value stands for every link."""
+    try:
+        column: NDArray[Any] = np.array(values, dtype=dtype)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a list of numbers: {error}.") from error
+    if column.ndim == 0:
+        column = np.full(size, column)
+    if column.shape != (size,):
+        raise InputError(
+            f"{name} needs one value for each of the {size} links, but has shape {column.shape}."
+        )
+    column.flags.writeable = False
+    return column

@@ -1,0 +1,1 @@
+"""Files, downloads, graphs and layers become `Streets`. Knows maps, not optimisation."""

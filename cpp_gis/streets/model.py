@@ -1,0 +1,65 @@
+"""The one form that every source of streets takes."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import geopandas as gpd
+import pandas as pd
+from shapely.geometry.base import BaseGeometry
+
+Profile = Literal["drive", "bike", "walk"]
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """A turn restriction that binds the profile.
+
+    A passage is numbered ``2 * link`` from tail to head and ``2 * link + 1`` back. ``passages``
+    is the whole manoeuvre: the last passage of the *from* way, those of any *via* ways, and the
+    first of the *to* way. It is banned, or with ``only`` it is the only way on from its first
+    passage (several that share a first passage are alternatives).
+    """
+
+    passages: tuple[int, ...]
+    only: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Streets:
+    """A street network under one profile's traffic rules.
+
+    Attributes
+    ----------
+    links
+        One row per link, numbered from 0, in longitude and latitude (EPSG:4326):
+
+        - ``tail``, ``head``: its junctions, numbered from 0
+        - ``geometry``: a LineString from tail to head; ``length_m``: its geodesic length
+        - ``forward``, ``backward``: whether it may be passed that way
+        - ``role``: ``"served"``, ``"usable"``, or ``"on_request"`` (closed unless asked for)
+        - ``cost_factor``: what a metre of deadhead counts for
+        - ``forward_kmh``, ``backward_kmh``: travelling speed
+        - ``name``, ``ref``, ``highway``: text, empty where unknown
+        - ``roundabout``: whether it is part of one
+        - ``source_id``: text, the OSM way id or the feature's id
+    tags
+        The source's tags or columns as text, one row per link, missing where a link has none.
+    restrictions
+        The turn restrictions.
+    profile
+        Whose rules were applied.
+    area
+        The area that the streets were asked for, in longitude and latitude. Links reach beyond it.
+    credit
+        The attribution that the data needs, or empty.
+    warnings
+        What was skipped or assumed while reading.
+    """
+
+    links: gpd.GeoDataFrame
+    tags: pd.DataFrame
+    restrictions: tuple[Restriction, ...] = ()
+    profile: Profile = "drive"
+    area: BaseGeometry | None = None
+    credit: str = ""
+    warnings: tuple[str, ...] = ()
