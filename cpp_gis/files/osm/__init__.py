@@ -1,0 +1,1 @@
+"""OpenStreetMap files in all their forms, read into one `OsmData`."""

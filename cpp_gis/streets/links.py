@@ -1,0 +1,78 @@
+"""The last step of every source: lines and their streets become the tables of `Streets`."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from cpp_gis.errors import InputError
+from cpp_gis.files import limits
+from cpp_gis.files.geodesy import LON_LAT, Geometries, Ints, lengths_m
+from cpp_gis.streets.model import Profile
+from cpp_gis.streets.profiles import Role, is_roundabout
+from cpp_gis.streets.speeds import speeds_kmh
+
+
+class Street(NamedTuple):
+    """What the links cut from one way, edge or feature have in common."""
+
+    source_id: str
+    tags: Mapping[str, str]
+    name: str
+    forward: bool
+    backward: bool
+    role: Role = "served"
+    cost_factor: float = 1.0
+
+
+class Lines(NamedTuple):
+    """For each link: its street's index, any numbers for its two ends, and its LineString in degrees."""
+
+    street: Ints
+    tail: Ints
+    head: Ints
+    geometry: Geometries
+
+
+def check_link_count(count: int) -> None:
+    """Refuse a network with more links than the limit."""
+    if count > limits.MAX_LINKS:
+        raise InputError(
+            f"The network has {count:,} links or more, and the limit is {limits.MAX_LINKS:,}. "
+            "Plan one district at a time: cut it out of the file, or use --area on an .osm.pbf file."
+        )
+
+
+def link_table(streets: Sequence[Street], lines: Lines, profile: Profile) -> gpd.GeoDataFrame:
+    """Build `Streets.links`."""
+    check_link_count(len(lines.street))
+    speeds = np.array([speeds_kmh(street.tags, profile) for street in streets])
+    shared = pd.DataFrame(streets).drop(columns="tags")
+    shared["forward_kmh"], shared["backward_kmh"] = speeds.T
+    for key in ("ref", "highway"):
+        shared[key] = [street.tags.get(key, "") for street in streets]
+    shared["roundabout"] = [is_roundabout(street.tags) for street in streets]
+
+    links = shared.iloc[lines.street].reset_index(drop=True)
+    junctions = np.unique(np.concatenate([lines.tail, lines.head]), return_inverse=True)[1]
+    links["tail"], links["head"] = junctions.reshape(2, -1)
+    links["length_m"] = lengths_m(lines.geometry)
+    return gpd.GeoDataFrame(links, geometry=lines.geometry, crs=LON_LAT)
+
+
+def tag_table(streets: Sequence[Street], lines: Lines) -> pd.DataFrame:
+    """Build `Streets.tags`. A city has hundreds of keys, mostly unset, so the columns are categorical."""
+    by_key: dict[str, dict[int, str]] = defaultdict(dict)
+    for row, street in enumerate(streets):
+        for key, value in street.tags.items():
+            by_key[key][row] = value
+    columns = {}
+    for key, values in by_key.items():
+        code_of = {value: code for code, value in enumerate(dict.fromkeys(values.values()))}
+        codes = np.full(len(streets), -1)
+        codes[list(values)] = [code_of[value] for value in values.values()]
+        columns[key] = pd.Categorical.from_codes(codes[lines.street], list(code_of))
+    return pd.DataFrame(columns, index=pd.RangeIndex(len(lines.street)))

@@ -1,0 +1,160 @@
+"""Turn restriction relations become runs of passages."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from cpp_gis.files.geodesy import Ints
+from cpp_gis.files.osm.data import OsmData, Relation, Tags
+from cpp_gis.streets.model import Profile, Restriction
+from cpp_gis.streets.profiles import MODES
+
+RELATIONS_NAMED_IN_WARNINGS = 5
+# Real manoeuvres have a handful. The cap bounds the search through a garbled relation.
+MAX_VIA_WAYS = 50
+
+
+class _BrokenRelationError(Exception):
+    """The members do not describe a manoeuvre."""
+
+
+class WayLinks:
+    """The passages of each open way, with the OSM nodes at their ends."""
+
+    def __init__(self, way: Ints, tail_node: Ints, head_node: Ints, links: pd.DataFrame) -> None:
+        self.links_of: dict[int, list[int]] = defaultdict(list)
+        for link, way_id in enumerate(way.tolist()):
+            self.links_of[way_id].append(link)
+        # Indexed by passage; a passage ends where its reverse, passage ^ 1, starts.
+        self.start_node: list[int] = np.column_stack([tail_node, head_node]).ravel().tolist()
+        self.start_junction: list[int] = links[["tail", "head"]].to_numpy().ravel().tolist()
+        self.allowed: list[bool] = links[["forward", "backward"]].to_numpy().ravel().tolist()
+
+    def leaving(self, way: int, node: int) -> list[int]:
+        """List the passages of a way that start at a node."""
+        passages = (2 * link + back for link in self.links_of[way] for back in (0, 1))
+        return [passage for passage in passages if self.start_node[passage] == node]
+
+    def end_to_end(self, way: int) -> list[list[int]]:
+        """List the passages along a whole way, forward and backward."""
+        links = self.links_of[way]
+        return [[2 * link for link in links], [2 * link + 1 for link in reversed(links)]]
+
+    def can_travel(self, passages: tuple[int, ...]) -> bool:
+        """Tell whether one-ways and barriers let a tour take these passages in a row."""
+        return all(self.allowed[passage] for passage in passages) and all(
+            self.start_junction[before ^ 1] == self.start_junction[after]
+            for before, after in pairwise(passages)
+        )
+
+
+def via_nodes(data: OsmData, profile: Profile) -> list[int]:
+    """List the nodes at which the profile's restrictions apply."""
+    binding = (relation for relation in data.restrictions.values() if _kind(relation.tags, profile))
+    return [node for relation in binding for node in _members(relation, "n", "via") if abs(node) < 1 << 63]
+
+
+def turn_restrictions(
+    data: OsmData, ways: WayLinks, profile: Profile
+) -> tuple[tuple[Restriction, ...], list[str]]:
+    """Return the restrictions that bind the profile, and a warning if any were broken."""
+    restrictions: list[Restriction] = []
+    broken = []
+    for number, relation in sorted(data.restrictions.items()):
+        if kind := _kind(relation.tags, profile):
+            try:
+                restrictions += _restrictions(relation, kind, data, ways)
+            except _BrokenRelationError:
+                broken.append(str(number))
+    return tuple(dict.fromkeys(restrictions)), [_skipped_warning(broken)] if broken else []
+
+
+def _skipped_warning(broken: list[str]) -> str:
+    listed = ", ".join(broken[:RELATIONS_NAMED_IN_WARNINGS])
+    more = ", …" if broken[RELATIONS_NAMED_IN_WARNINGS:] else ""
+    plural = "" if len(broken) == 1 else "s"
+    return (
+        f"Skipped {len(broken):,} broken turn restriction{plural}, with members that are missing "
+        f"or do not fit together (relation{plural} {listed}{more})."
+    )
+
+
+def _kind(tags: Tags, profile: Profile) -> str | None:
+    """Return the value that binds the profile, such as no_left_turn. Conditions count as met."""
+    modes = MODES[profile]
+    if any(exempt.strip() in modes for exempt in tags.get("except", "").replace(",", ";").split(";")):
+        return None
+    keys = [f"restriction:{mode}" for mode in modes]
+    meant_for = tags["type"].partition(":")[2]
+    is_general = profile != "walk" and meant_for in ("", "conditional")
+    if is_general or meant_for in modes:
+        keys.append("restriction")
+    for key in keys:
+        clauses = f"{tags.get(key, '')};{tags.get(f'{key}:conditional', '')}".split(";")
+        values = [clause.partition("@")[0].strip() for clause in clauses]
+        for value in values:
+            # A ban on turning at a red light only makes the driver wait.
+            if value.startswith(("no_", "only_")) and not value.endswith("_on_red"):
+                return value
+        if key in tags:
+            return None
+    return "unknown" if is_general and not any(key.startswith("restriction") for key in tags) else None
+
+
+def _members(relation: Relation, kind: str, role: str) -> list[int]:
+    return list(dict.fromkeys(m.ref for m in relation.members if m.kind == kind and m.role == role))
+
+
+def _restrictions(relation: Relation, kind: str, data: OsmData, ways: WayLinks) -> list[Restriction]:
+    sources, via_ways, targets = (_members(relation, "w", role) for role in ("from", "via", "to"))
+    nodes = _members(relation, "n", "via")
+    only = kind.startswith("only_")
+    has_one_via = len(nodes) + bool(via_ways) == 1 and len(via_ways) <= MAX_VIA_WAYS
+    if not (kind.startswith(("no_", "only_")) and sources and targets and has_one_via):
+        raise _BrokenRelationError
+    is_open = ways.links_of.get
+    if not (any(map(is_open, sources)) and all(map(is_open, via_ways)) and any(map(is_open, targets))):
+        is_complete = all(way in data.ways for way in (*sources, *via_ways, *targets))
+        # A ban that involves a closed way is idle. An order to enter one cannot be meant for this profile.
+        if not is_complete or (only and any(map(is_open, sources))):
+            raise _BrokenRelationError
+        return []
+
+    vias = [(nodes[0], [], nodes[0])] if nodes else list(_chains(via_ways, ways))
+    manoeuvres = [
+        (reverse ^ 1, *between, last)
+        for entry, between, exit_ in vias
+        for source in sources
+        for target in targets
+        for reverse in ways.leaving(source, entry)
+        for last in ways.leaving(target, exit_)
+        # From a way onto itself, the kind tells turning back from going on.
+        if between or source != target or _fits(kind, last == reverse, len(ways.leaving(source, entry)))
+    ]
+    possible = [passages for passages in manoeuvres if ways.can_travel(passages)]
+    if not manoeuvres or (only and not possible and any(ways.allowed[run[0]] for run in manoeuvres)):
+        raise _BrokenRelationError
+    return [Restriction(passages, only) for passages in possible]
+
+
+def _fits(kind: str, turns_back: bool, ways_on: int) -> bool:
+    return ways_on == 1 or turns_back == kind.endswith("u_turn")
+
+
+def _chains(via_ways: list[int], ways: WayLinks) -> Iterator[tuple[int, list[int], int]]:
+    """Yield each way to pass all via ways in a row, whatever their order: first node, passages, last node."""
+    runs = [(way, run) for way in via_ways for run in ways.end_to_end(way)]
+    for first_way, first_run in runs:
+        passages, left = list(first_run), set(via_ways) - {first_way}
+        while left:
+            node = ways.start_node[passages[-1] ^ 1]
+            onward = [(way, run) for way, run in runs if way in left and ways.start_node[run[0]] == node]
+            if not onward:
+                break
+            left.remove(onward[0][0])
+            passages += onward[0][1]
+        else:
+            yield ways.start_node[passages[0]], passages, ways.start_node[passages[-1] ^ 1]
