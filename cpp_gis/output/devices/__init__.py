@@ -1,0 +1,1 @@
+"""Files for navigators, watches and phones."""

@@ -1,0 +1,65 @@
+"""The device files of each route and stage."""
+
+from pathlib import Path
+
+from cpp_gis.output.devices.course import MOST_POINTS, MOST_PROMPTS, Course, route_courses
+from cpp_gis.output.devices.gpx import gpx_file
+from cpp_gis.output.devices.stages import cut_into_stages
+from cpp_gis.output.devices.tcx import tcx_file
+from cpp_gis.output.folder import STAGES
+from cpp_gis.output.options import OutputOptions
+from cpp_gis.planning.itinerary import Itinerary
+
+
+def write_device_files(itinerary: Itinerary, options: OutputOptions, folder: Path) -> list[str]:
+    """Write each route and its stages in each device format. Returns warnings."""
+    courses = route_courses(itinerary)
+    routes = {f"tour-{route}" if len(courses) > 1 else "tour": course for route, course in courses.items()}
+    stages: dict[str, Course] = {}
+    if options.stage_length_m:
+        for stem, route in routes.items():
+            cut = cut_into_stages(route, options.stage_length_m)
+            digits = max(2, len(str(len(cut))))
+            stages |= {f"{STAGES}/{stem}-stage-{n:0{digits}}": stage for n, stage in enumerate(cut, start=1)}
+
+    for stem, course in (routes | stages).items():
+        for suffix in options.device_formats:
+            path = folder / f"{stem}.{suffix}"
+            path.parent.mkdir(exist_ok=True)
+            path.write_bytes(_device_file(course, suffix, options))
+    return _limit_warnings(stages or routes, options)
+
+
+def _device_file(course: Course, suffix: str, options: OutputOptions) -> bytes:
+    if suffix == "fit":
+        from cpp_gis.output.devices.fit import fit_file
+
+        return fit_file(course)
+    return tcx_file(course) if suffix == "tcx" else gpx_file(course, options.gpx_turns)
+
+
+def _limit_warnings(courses: dict[str, Course], options: OutputOptions) -> list[str]:
+    # OsmAnd runs on a phone, which has room for any number of prompts.
+    prompted = [
+        suffix for suffix in options.device_formats if suffix != "gpx" or options.gpx_turns == "waypoints"
+    ]
+    limits = [
+        ("points", MOST_POINTS, options.device_formats, {stem: len(c.lon) for stem, c in courses.items()}),
+        ("turn prompts", MOST_PROMPTS, prompted, {stem: len(c.prompts) for stem, c in courses.items()}),
+    ]
+    remedy = (
+        "One street between two junctions has that many; simplify its line."
+        if options.stage_length_m
+        else "Add --stage-length (10km, say) to get stages that fit."
+    )
+    warnings = []
+    for what, most, suffixes, counts in limits:
+        names = [f"{stem}.{suffix}" for stem, count in counts.items() if count > most for suffix in suffixes]
+        if names:
+            files = (
+                f"{names[0]} has" if len(names) == 1 else f"{names[0]} and {len(names) - 1} more have up to"
+            )
+            warnings.append(
+                f"{files} {max(counts.values()):,} {what}, and many devices keep only {most:,}. {remedy}"
+            )
+    return warnings

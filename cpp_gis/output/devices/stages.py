@@ -1,0 +1,57 @@
+"""Cutting a route into stages that a device can hold."""
+
+from bisect import bisect_left
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from cpp_gis.output.devices.course import MOST_POINTS, MOST_PROMPTS, Course, Prompt
+from cpp_gis.output.manoeuvres import Kind, Manoeuvre
+
+# A cut moves back to the last instruction if that shortens the stage by no more than this share.
+SLACK = 0.1
+
+
+def cut_into_stages(route: Course, stage_length_m: float) -> list[Course]:
+    """Cut a route at junctions into stages within the length and the devices' limits.
+
+    Each stage starts where the one before it ends. A passage is never cut, so one that exceeds a
+    limit by itself is a stage of its own.
+    """
+    prompt_points = [prompt.point for prompt in route.prompts]
+    cuts = [0]
+    while cuts[-1] < route.junctions[-1]:
+        cuts.append(_next_cut(route, prompt_points, cuts[-1], stage_length_m))
+
+    stages = []
+    for number, (first, last) in enumerate(pairwise(cuts), start=1):
+        begin, end = bisect_left(prompt_points, first), bisect_left(prompt_points, last)
+        prompts = list(route.prompts[begin:end])
+        if prompt_points[begin] > first:
+            way = route.prompts[begin - 1].manoeuvre.onto
+            prompts.insert(0, Prompt(first, Manoeuvre(0, Kind.START, way), f"Continue on {way.street}"))
+        arrival = route.prompts[-1]
+        if last < arrival.point:
+            arrival = replace(arrival, point=last, instruction=f"End of stage {number}")
+        name = f"{route.name} st {number}".replace("Tour st", "Stage")
+        stages.append(route.part(name, first, last, [*prompts, arrival]))
+    return stages
+
+
+def _next_cut(route: Course, prompt_points: list[int], first: int, stage_length_m: float) -> int:
+    """Return the point at which the stage that starts at ``first`` ends."""
+    # The stage's own first and last prompt count too.
+    first_too_many = bisect_left(prompt_points, first + 1) + MOST_PROMPTS - 2
+    farthest = min(
+        int(np.searchsorted(route.along_m, route.along_m[first] + stage_length_m, side="right")) - 1,
+        first + MOST_POINTS - 1,
+        prompt_points[min(first_too_many, len(prompt_points) - 1)],
+    )
+    following, beyond = np.searchsorted(route.junctions, [first, farthest], side="right")
+    cut = int(route.junctions[max(following, beyond - 1)])
+
+    # Best is to stop just before an instruction: the next stage opens with it, on no roundabout.
+    prompt = prompt_points[bisect_left(prompt_points, cut + 1) - 1]
+    near = route.along_m[cut] - route.along_m[prompt] <= SLACK * stage_length_m
+    return prompt if prompt > first and near else cut

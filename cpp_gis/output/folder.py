@@ -1,0 +1,190 @@
+"""The output folder: which files in it are ours, and replacing them all at once.
+
+A hidden manifest holds the name and checksum of each file of the last run. Only those are ever
+replaced or removed.
+"""
+
+import hashlib
+import itertools
+import json
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from cpp_gis.errors import InputError
+from cpp_gis.output.options import DEVICE_FORMATS, FORMATS, OutputOptions
+
+MANIFEST = ".cpp-gis.json"
+STAGES = "stages"
+_OUR_NAMES = re.compile(
+    rf"summary\.json|unserved\.geojson|stops\.csv|({STAGES}/)?tour(-\d+)?(-stage-\d+)?\.({'|'.join(FORMATS)})"
+)
+
+
+def check_folder(
+    folder: str | Path,
+    options: OutputOptions,
+    inputs: Iterable[str | Path] = (),
+    *,
+    routes: int | None = 1,
+    stops: bool = False,
+) -> None:
+    """Raise `InputError` if the results could not be written to ``folder``. Nothing is changed.
+
+    ``routes`` is their number, or None if the search decides it; ``stops`` says whether there
+    will be a ``stops.csv``. `replace_results` checks again, with the names that were written.
+    """
+    folder = Path(folder).expanduser()
+    try:
+        _check_writable(folder / STAGES if options.stage_length_m else folder)
+        planned = _planned_names(options, routes, stops)
+        present = [*folder.glob("*"), *folder.glob(f"{STAGES}/*")]
+        names = [path.relative_to(folder).as_posix() for path in present]
+        _check_names(folder, [name for name in names if planned.fullmatch(name)], inputs)
+    except OSError as error:
+        raise _cannot_write(folder, error) from error
+
+
+def replace_results(
+    folder: str | Path, write: Callable[[Path], None], inputs: Iterable[str | Path] = ()
+) -> tuple[list[Path], list[str]]:
+    """Let ``write`` fill an empty draft folder, then put its files in place of the last run's.
+
+    If anything fails or is interrupted, the folder stays as it was. Returns the paths of the new
+    files, and warnings.
+    """
+    folder = Path(folder).expanduser()
+    try:
+        _check_writable(folder)
+        folder.mkdir(parents=True, exist_ok=True)
+        # Inside the folder, so that every move is a rename on one file system.
+        work = Path(tempfile.mkdtemp(prefix=".cpp-gis-", dir=folder))
+        try:
+            (work / "new").mkdir()
+            write(work / "new")
+            return _swap(folder, work, inputs)
+        finally:
+            shutil.rmtree(work, ignore_errors=True)
+    except OSError as error:
+        raise _cannot_write(folder, error) from error
+
+
+def _swap(folder: Path, work: Path, inputs: Iterable[str | Path]) -> tuple[list[Path], list[str]]:
+    draft = work / "new"
+    files = sorted((path for path in draft.rglob("*") if path.is_file()), key=_reading_order)
+    new = {path.relative_to(draft).as_posix(): _checksum(path) for path in files}
+    _check_names(folder, new, inputs)
+    (draft / MANIFEST).write_text(json.dumps({"sha256": new}, indent=1), encoding="utf-8")
+
+    old = _last_run(folder)
+    moves, warnings = [], []
+    for name, checksum in old.items():
+        path = folder / name
+        if _checksum(path) == checksum:
+            moves.append((path, work / "old" / name))
+        else:
+            kept = _name_for_edited(path)
+            moves.append((path, kept))
+            warnings.append(f"{path} was changed after it was written, so it is kept as {kept.name}.")
+    if (folder / MANIFEST).exists():
+        moves.append((folder / MANIFEST, work / "old" / MANIFEST))
+    moves += [(draft / name, folder / name) for name in (MANIFEST, *new)]
+    _move_all(moves)
+
+    if any(name.startswith(f"{STAGES}/") for name in old):
+        with suppress(OSError):  # it goes only if it is empty
+            (folder / STAGES).rmdir()
+    return [folder / name for name in new], warnings
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """Make every move, or none."""
+    begun = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            begun.append((source, target))
+            source.replace(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not os.path.lexists(source):
+                target.replace(source)
+        raise
+
+
+def _check_names(folder: Path, names: Collection[str], inputs: Iterable[str | Path]) -> None:
+    """Refuse to touch an input, or to replace a file that the last run did not write."""
+    ours = _last_run(folder)
+    sources = [path for path in (Path(source).expanduser() for source in inputs) if path.exists()]
+    for name in sorted({*names, *ours}):
+        path = folder / name
+        if path.exists() and any(path.samefile(source) or path.parent.samefile(source) for source in sources):
+            raise InputError(
+                f"{path} is an input of this run, and writing the results would replace it. "
+                "Choose another output folder with -o."
+            )
+    for name in names:
+        if name not in ours and os.path.lexists(folder / name):
+            raise InputError(
+                f"{folder / name} is in the way, and cpp-gis has no record of writing it. "
+                "Move it, or choose another output folder with -o."
+            )
+
+
+def _planned_names(options: OutputOptions, routes: int | None, stops: bool) -> re.Pattern[str]:
+    numbers = r"\d+" if routes is None else "|".join(map(str, range(1, routes + 1)))
+    route = {None: f"(-({numbers}))?", 1: ""}.get(routes, f"-({numbers})")
+    names = [r"summary\.json", r"unserved\.geojson", *([r"stops\.csv"] if stops else [])]
+    for suffix in options.formats:
+        if suffix not in DEVICE_FORMATS:
+            names.append(rf"tour\.{suffix}")
+        if suffix in (*DEVICE_FORMATS, "csv"):
+            names.append(rf"tour{route}\.{suffix}")
+        if suffix in DEVICE_FORMATS and options.stage_length_m:
+            names.append(rf"{STAGES}/tour{route}-stage-\d+\.{suffix}")
+    return re.compile("|".join(names))
+
+
+def _check_writable(folder: Path) -> None:
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file, not a folder. Choose another output folder with -o.")
+    tempfile.TemporaryFile(dir=nearest).close()
+
+
+def _last_run(folder: Path) -> dict[str, str]:
+    """Return the checksums of the last run's files that are still there."""
+    try:
+        listed = dict(json.loads((folder / MANIFEST).read_bytes())["sha256"])
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        return {}
+    return {
+        name: checksum
+        for name, checksum in listed.items()
+        if _OUR_NAMES.fullmatch(str(name)) and (folder / name).is_file()
+    }
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _name_for_edited(path: Path) -> Path:
+    names = (path.with_stem(f"{path.stem}.edited-{number}") for number in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def _reading_order(path: Path) -> tuple[int, bool, str, int, str]:
+    return len(path.parts), not path.name.startswith("tour"), path.suffix, len(path.name), path.name
+
+
+def _cannot_write(folder: Path, error: OSError) -> InputError:
+    return InputError(
+        f"Cannot write the results to {folder}: {error.strerror or error}. Close any program that has "
+        "them open, or choose another output folder with -o."
+    )

@@ -1,0 +1,92 @@
+"""What a traveller sees at each junction: the angle of the turn, and the other ways on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpp_gis.output.text import one_line
+from cpp_gis.planning.bearings import passage_bearings, turn_angle
+from cpp_gis.streets.model import Streets
+
+_DESCRIPTIONS = {
+    "motorway": "the motorway",
+    "trunk": "the main road",
+    "service": "the service road",
+    "track": "the track",
+    "cycleway": "the cycle path",
+    "footway": "the footpath",
+    "path": "the path",
+    "bridleway": "the bridleway",
+    "steps": "the steps",
+    "pedestrian": "the pedestrian street",
+}
+# Ways that nobody takes for the continuation of a street, or counts as an exit of a roundabout.
+_MINOR = {"service", "track", "cycleway", "footway", "path", "bridleway", "steps"}
+
+
+@dataclass(frozen=True)
+class Way:
+    """One direction of a link, as seen on entering it. Bearings are in degrees from north."""
+
+    street: str
+    named: bool
+    minor: bool
+    roundabout: bool
+    legal: bool
+    leaving: float
+    arriving: float
+
+
+class Junctions:
+    """The ways of a network, by passage: ``2 * link`` from tail to head and ``2 * link + 1`` back."""
+
+    def __init__(self, streets: Streets) -> None:
+        links = streets.links
+        names = street_names(links)
+        # Walkers go round a roundabout either way and cross its arms: to them it is a street.
+        ring = links["roundabout"].to_numpy(bool) & (streets.profile != "walk")
+        of_link = (
+            [
+                name or _describe(*kind)
+                for name, *kind in zip(names, links["highway"], links["roundabout"], strict=True)
+            ],
+            [bool(name) for name in names],
+            links["highway"].isin(_MINOR).to_numpy(),
+            ring,
+        )
+        columns = (
+            *(np.repeat(np.asarray(column, dtype=object), 2) for column in of_link),
+            links[["forward", "backward"]].to_numpy(bool).ravel(),
+            *passage_bearings(links.geometry),
+        )
+        self.ways = [Way(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+        self._starts: list[int] = links[["tail", "head"]].to_numpy().ravel().tolist()
+        self._leaving: dict[int, list[int]] = {}
+        for passage, junction in enumerate(self._starts):
+            self._leaving.setdefault(junction, []).append(passage)
+
+    def start_of(self, passage: int) -> int:
+        """Return the junction at which a passage starts."""
+        return self._starts[passage]
+
+    def others(self, before: int, after: int) -> list[Way]:
+        """Return the ways that meet the end of ``before``, but for ``after`` and the way back."""
+        meeting = self._leaving[self.start_of(before ^ 1)]
+        return [self.ways[passage] for passage in meeting if passage not in (after, before ^ 1)]
+
+
+def angle_between(before: Way, after: Way) -> float:
+    """Return the angle of the turn from one way into another, in degrees to the right."""
+    return float(turn_angle(before.arriving, after.leaving))
+
+
+def street_names(links: pd.DataFrame) -> list[str]:
+    """Return each link's name, or else its road number, or else nothing."""
+    return [one_line(name) or one_line(ref) for name, ref in zip(links["name"], links["ref"], strict=True)]
+
+
+def _describe(highway: str, roundabout: bool) -> str:
+    if roundabout:
+        return "the roundabout"
+    return "the slip road" if highway.endswith("_link") else _DESCRIPTIONS.get(highway, "the unnamed street")

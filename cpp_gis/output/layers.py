@@ -1,0 +1,95 @@
+"""The tour as layers for a GIS: GeoJSON and GeoPackage."""
+
+import json
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from cpp_gis.output.directions import directions
+from cpp_gis.output.steps import steps_of
+from cpp_gis.planning.itinerary import Itinerary
+
+LON_LAT = "EPSG:4326"
+# Seven decimals of a degree are about a centimetre, and what OpenStreetMap stores.
+DECIMALS = 7
+
+
+def tour_layer(itinerary: Itinerary) -> gpd.GeoDataFrame:
+    """Return the rows of ``tour.geojson``: one line for each passage, in driving order."""
+    passages = itinerary.passages.reset_index(drop=True)
+    links = itinerary.streets.links.iloc[passages["link"].to_numpy(int)].reset_index(drop=True)
+    steps = steps_of(itinerary)
+    numbers = np.array([step.number for step in steps], dtype=int)
+    table = passages[["route", "seq"]].assign(
+        step=np.repeat(numbers, [step.end - step.first for step in steps]),
+        name=links["name"],
+        serve=passages["serve"],
+        length_m=passages["length_m"].astype(float).round(3),
+        duration_s=passages["duration_s"].astype(float).round(3),
+        source_id=links["source_id"],
+    )
+    return _layer(table, passages.geometry)
+
+
+def unserved_layer(itinerary: Itinerary) -> gpd.GeoDataFrame:
+    """Return the rows of ``unserved.geojson``."""
+    unserved = itinerary.unserved
+    table = unserved[["name", "reason", "length_m", "source_id"]].round(3)
+    return _layer(table, unserved.geometry)
+
+
+def write_geojson(layer: gpd.GeoDataFrame, credit: str, path: Path) -> None:
+    """Write a layer with one feature on each line."""
+    table = pd.DataFrame(layer.drop(columns="geometry"))
+    properties = table.to_json(orient="records", lines=True, force_ascii=False).split("\n")
+    features = ",\n".join(
+        f'{{"type":"Feature","properties":{values},"geometry":{geometry}}}'
+        for values, geometry in zip(properties, shapely.to_geojson(layer.geometry.to_numpy()), strict=False)
+    )
+    attribution = f'"attribution":{json.dumps(credit, ensure_ascii=False)},' if credit else ""
+    text = f'{{"type":"FeatureCollection",{attribution}"features":[\n{features}\n]}}\n'
+    path.write_text(text, encoding="utf-8")
+
+
+def write_geopackage(itinerary: Itinerary, units: str, path: Path) -> None:
+    """Write the tour, its directions, the unserved streets and any stops as layers of one file."""
+    sheet = directions(itinerary, units)
+    layers = {
+        "tour": ("LineString", tour_layer(itinerary)),
+        "directions": ("Point", _layer(sheet, shapely.points(sheet[["lon", "lat"]].to_numpy()))),
+        "unserved": ("LineString", unserved_layer(itinerary)),
+    }
+    if itinerary.stops is not None and itinerary.stop_points is not None:
+        stops = itinerary.stops.set_axis(_field_names(itinerary.stops.columns), axis="columns")
+        layers["stops"] = ("Point", _layer(stops, itinerary.stop_points))
+    credit = {"DESCRIPTION": itinerary.streets.credit} if itinerary.streets.credit else None
+    for name, (kind, layer) in layers.items():
+        # QGIS on a GDAL older than 3.7 warns about the newest version, of which nothing is needed.
+        layer.to_file(
+            path,
+            layer=name,
+            driver="GPKG",
+            geometry_type=kind,
+            layer_options=credit,
+            dataset_options={"VERSION": "1.2"},
+        )
+
+
+def _layer(table: pd.DataFrame, geometry: gpd.GeoSeries) -> gpd.GeoDataFrame:
+    rounded = shapely.transform(np.asarray(geometry), lambda points: points.round(DECIMALS))
+    return gpd.GeoDataFrame(table.reset_index(drop=True), geometry=rounded, crs=LON_LAT)
+
+
+def _field_names(columns: pd.Index) -> list[str]:
+    """Return names that a GeoPackage takes: none reserved, and no two alike in any letter case."""
+    taken = {"", "fid", "geom", "geometry"}
+    names = []
+    for name in map(str, columns):
+        while name.lower() in taken:
+            name += "_"
+        taken.add(name.lower())
+        names.append(name)
+    return names

@@ -1,0 +1,52 @@
+"""Writing all the files of a plan."""
+
+import json
+import logging
+from dataclasses import asdict
+from pathlib import Path
+
+from cpp_gis.output.devices.files import write_device_files
+from cpp_gis.output.directions import directions
+from cpp_gis.output.folder import replace_results
+from cpp_gis.output.layers import tour_layer, unserved_layer, write_geojson, write_geopackage
+from cpp_gis.output.options import OutputOptions
+from cpp_gis.output.sheets import write_sheet
+from cpp_gis.planning.itinerary import Itinerary
+
+log = logging.getLogger(__name__)
+
+
+def save(itinerary: Itinerary, folder: str | Path, options: OutputOptions) -> tuple[list[Path], list[str]]:
+    """Write the files in place of an earlier run's, all or none. Returns their paths, and warnings."""
+    warnings: list[str] = []
+    paths, about_folder = replace_results(
+        folder, lambda draft: warnings.extend(_write(itinerary, options, draft)), itinerary.inputs
+    )
+    warnings += about_folder
+    for warning in warnings:
+        log.warning("%s", warning)
+    return paths, warnings
+
+
+def _write(itinerary: Itinerary, options: OutputOptions, folder: Path) -> list[str]:
+    credit = itinerary.streets.credit
+    summary = json.dumps(asdict(itinerary.summary), indent=2, allow_nan=False)
+    (folder / "summary.json").write_text(summary + "\n", encoding="utf-8")
+    write_geojson(unserved_layer(itinerary), credit, folder / "unserved.geojson")
+    if itinerary.stops is not None:
+        write_sheet(itinerary.stops, folder / "stops.csv")
+    if "geojson" in options.formats:
+        write_geojson(tour_layer(itinerary), credit, folder / "tour.geojson")
+    if "csv" in options.formats:
+        _write_directions(itinerary, options.units, folder)
+    if "gpkg" in options.formats:
+        write_geopackage(itinerary, options.units, folder / "tour.gpkg")
+    return write_device_files(itinerary, options, folder) if options.device_formats else []
+
+
+def _write_directions(itinerary: Itinerary, units: str, folder: Path) -> None:
+    sheet = directions(itinerary, units)
+    write_sheet(sheet, folder / "tour.csv")
+    if sheet["route"].nunique() > 1:
+        for route, rows in sheet.groupby("route"):
+            write_sheet(rows, folder / f"tour-{route}.csv")

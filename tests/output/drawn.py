@@ -1,0 +1,133 @@
+"""Itineraries drawn by hand, in metres east and north of an origin."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import Geod, Proj
+
+from cpp_gis.planning.itinerary import Itinerary, RouteSummary, Summary
+from cpp_gis.streets.model import Streets
+
+SPEED_MS = 10.0
+AWKWARD = [
+    "{{7*7}} {% Lane",
+    "</script><b>Bold</b> `${1+1}` Road",
+    "=1+1",
+    'O\'Neill & "Sons", Row',
+    "表参道 Straße улица",
+]
+
+
+@dataclass
+class Street:
+    """A street through the named junctions: each two in a row are a link."""
+
+    junctions: str
+    name: str = ""
+    highway: str = "residential"
+    ref: str = ""
+    oneway: bool = False
+    roundabout: bool = False
+    via: tuple = ()
+
+
+def draw(places, streets, *routes, unserved=(), origin=(48.0, 11.0), profile="drive"):
+    """Each route is a string of junctions. The first passage of each link serves it."""
+    plane = Proj(proj="aeqd", lat_0=origin[0], lon_0=origin[1], ellps="WGS84")
+    number = {name: index for index, name in enumerate(places)}
+    rows, link_of = [], {}
+    for index, street in enumerate(streets):
+        for tail, head in pairwise(street.junctions):
+            east, north = np.array([places[tail], *street.via, places[head]], dtype=float).T
+            line = shapely.linestrings(*plane(east, north, inverse=True))
+            link_of[tail, head], link_of[head, tail] = (len(rows), True), (len(rows), False)
+            rows.append(
+                {
+                    "tail": number[tail],
+                    "head": number[head],
+                    "geometry": line,
+                    "length_m": Geod(ellps="WGS84").geometry_length(line),
+                    "forward": True,
+                    "backward": not (street.oneway or street.roundabout),
+                    "role": "served",
+                    "source_id": str(index + 1),
+                    **{key: getattr(street, key) for key in ("name", "ref", "highway", "roundabout")},
+                }
+            )
+    links = gpd.GeoDataFrame(rows, crs=4326)
+    passages = _passages(links, link_of, routes)
+    left = links.iloc[[link_of[tuple(pair)][0] for pair in unserved]].assign(reason="no way back")
+    network = Streets(
+        links, pd.DataFrame(index=links.index), profile=profile, credit="© OpenStreetMap contributors"
+    )
+    return Itinerary(network, passages, left, _summary(passages, left))
+
+
+def _passages(links, link_of, routes):
+    rows, served = [], set()
+    for route, junctions in enumerate(routes, start=1):
+        for seq, (tail, head) in enumerate(pairwise(junctions), start=1):
+            link, forward = link_of[tail, head]
+            line, length = links.geometry[link], links.length_m[link]
+            ways_on = [
+                i
+                for (a, b), (i, along) in link_of.items()
+                if a == head and b != tail and (along or links.backward[i])
+            ]
+            line = line if forward else line.reverse()
+            rows.append(
+                (route, seq, link, forward, link not in served, length, length / SPEED_MS, not ways_on, line)
+            )
+            served.add(link)
+    columns = ["route", "seq", "link", "forward", "serve", "length_m", "duration_s", "dead_end", "geometry"]
+    return gpd.GeoDataFrame(rows, columns=columns, crs=4326)
+
+
+def _summary(passages, unserved):
+    routes = tuple(
+        RouteSummary(rows.length_m.sum(), rows.length_m[rows.serve].sum(), rows.duration_s.sum())
+        for _, rows in passages.groupby("route")
+    )
+    length, served = sum(r.length_m for r in routes), sum(r.served_m for r in routes)
+    cost = max((route.length_m for route in routes), default=0.0)
+    objective = "longest" if len(routes) > 1 else "total"
+    left = float(unserved.length_m.sum())
+    return Summary(
+        length,
+        served,
+        length - served,
+        left,
+        length / SPEED_MS,
+        0,
+        "distance",
+        objective,
+        cost,
+        cost,
+        0.0,
+        True,
+        routes,
+    )
+
+
+def block(*routes, names=("North Street", "East Street", "South Street", "West Street", "Spur"), **options):
+    """A block of 200 m by 100 m, a spur of 100 m, and an island.
+
+    a - b - s     i - j
+    |   |
+    d - c
+    """
+    places = {"a": (-100, 50), "b": (100, 50), "c": (100, -50), "d": (-100, -50), "s": (200, 50)}
+    places |= {"i": (300, 0), "j": (400, 0)}
+    streets = [Street(ends, name) for ends, name in zip(["ab", "bc", "cd", "da", "bs"], names, strict=True)]
+    return draw(places, [*streets, Street("ij", names[1])], *routes, unserved=["ij"], **options)
+
+
+def with_stops(itinerary, table):
+    """Put a stop for each row of the table in the middle of the first passages."""
+    middles = shapely.centroid(itinerary.passages.geometry.to_numpy()[: len(table)])
+    stops = table.assign(route=1, order=range(1, len(table) + 1), problem="")
+    return replace(itinerary, stops=stops, stop_points=gpd.GeoSeries(middles, crs=4326))
