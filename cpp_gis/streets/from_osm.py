@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from cpp_gis.errors import InputError
+from cpp_gis.files.columns import counted, listing
 from cpp_gis.files.geodesy import Floats, Ints
 from cpp_gis.files.osm.data import CREDIT, OsmData, Tags
 from cpp_gis.streets import profiles
@@ -99,11 +100,9 @@ def _clipped_warning(streets: list[Street], vertices: _Vertices, lines: Lines) -
     wanted = [streets[index] for index in clipped if streets[index].role == "served"]
     if not wanted:
         return []
-    names = list(dict.fromkeys(street.name or f"way {street.source_id}" for street in wanted))
-    listed = ", ".join(names[:WAYS_NAMED_IN_WARNINGS]) + (", …" if names[WAYS_NAMED_IN_WARNINGS:] else "")
-    count = "1 street has" if len(wanted) == 1 else f"{len(wanted):,} streets have"
+    names = listing((street.name or f"way {street.source_id}" for street in wanted), WAYS_NAMED_IN_WARNINGS)
     return [
-        f"{count} nodes that the data lacks, as at the edge of an extract ({listed}). "
+        f"The data lacks nodes of {counted(len(wanted), 'street')}, as at the edge of an extract ({names}). "
         "Those parts are left out."
     ]
 

@@ -1,18 +1,34 @@
 """Streets from a file, a graph or a layer."""
 
 import logging
+import re
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
+
+from cpp_gis.errors import InputError
+from cpp_gis.files.areas import read_area
+from cpp_gis.files.graphml import read_graphml
+from cpp_gis.files.layers import LAYER_MARK, is_layer, read_layer
 from cpp_gis.files.opening import existing_file, head, head_text, unpacked
 from cpp_gis.files.osm.overpass import read_overpass
 from cpp_gis.files.osm.pbf import is_pbf, read_pbf
 from cpp_gis.files.osm.xml import read_xml
+from cpp_gis.streets.from_graph import streets_from_graph
+from cpp_gis.streets.from_layer import LayerOptions, streets_from_layer
 from cpp_gis.streets.from_osm import streets_from_osm
-from cpp_gis.streets.model import Streets
+from cpp_gis.streets.model import Profile, Streets
 from cpp_gis.streets.profiles import check_profile
+from cpp_gis.streets.surroundings import Points, Surroundings
 
 log = logging.getLogger(__name__)
+
+# Wider than a download's margin, since reading more of a file burdens no server.
+FILE_MARGIN_M = 2000
+
+_ROOT_ELEMENT = re.compile(r"(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>|\s)*+<(?:\w+:)?(\w+)", re.DOTALL)
 
 
 def read_streets(
@@ -20,18 +36,81 @@ def read_streets(
     *,
     profile: str = "drive",
     area: Any = None,
+    reach: Points = (),
     oneway_column: str | None = None,
     name_column: str | None = None,
     join_crossings: bool = False,
 ) -> Streets:
-    """Read the streets of an OpenStreetMap file."""
-    file = existing_file(source)
-    if is_pbf(head(file)):
-        data = read_pbf(file)
+    """Read a street network.
+
+    Parameters
+    ----------
+    source
+        An OpenStreetMap file (XML, PBF or Overpass JSON), a GraphML file, a line layer (GeoJSON,
+        GeoPackage, Shapefile or KML), an OSMnx graph, or a GeoDataFrame of lines. It is left unchanged.
+    profile
+        Whose traffic rules apply: ``"drive"``, ``"bike"`` or ``"walk"``.
+    area
+        Where streets are to be served: a file of polygons, a GeoDataFrame, a Shapely polygon in degrees,
+        or a box as west, south, east, north. A large PBF file is read only around it.
+    reach
+        Points outside the area, as latitude and longitude, that the tour must get to, such as a depot.
+    oneway_column, name_column
+        A line layer's columns, where they are not recognised. ``"none"`` means that it has none.
+    join_crossings
+        Make a junction wherever a layer's lines cross. Otherwise a crossing is a bridge.
+
+    Raises
+    ------
+    CppGisError
+        If the source cannot be read or holds no streets.
+    """
+    rules = check_profile(profile)
+    polygon = None if area is None else read_area(area)
+    options = LayerOptions(oneway_column, name_column, join_crossings)
+    if isinstance(source, gpd.GeoDataFrame | gpd.GeoSeries):
+        streets = streets_from_layer(read_layer(source), rules, options, "The GeoDataFrame")
+    elif hasattr(source, "is_multigraph"):
+        options.refuse("The graph")
+        streets = streets_from_graph(source, rules, "The graph")
+    elif isinstance(source, str | Path) and LAYER_MARK in str(source):
+        streets = streets_from_layer(read_layer(source, "lines"), rules, options, str(source))
     else:
-        with unpacked(file) as plain:
-            data = read_overpass(plain) if head_text(plain).startswith("{") else read_xml(plain)
-    streets = streets_from_osm(data, check_profile(profile), str(file))
+        near = None if polygon is None else Surroundings.of(polygon, reach, FILE_MARGIN_M)
+        streets = _read_file(existing_file(source), rules, options, near)
     for warning in streets.warnings:
         log.warning(warning)
-    return replace(streets, area=area)
+    return replace(streets, area=polygon)
+
+
+def _read_file(file: Path, profile: Profile, options: LayerOptions, near: Surroundings | None) -> Streets:
+    """Tell the format by content, since a download is often saved under any name."""
+    log.info("Reading %s", file)
+    if is_pbf(head(file)):
+        options.refuse(str(file))
+        data = read_pbf(file, near.holds if near else None)
+        return streets_from_osm(data, profile, f"{file} around the area" if near else str(file))
+    with unpacked(file) as plain:
+        form = _text_format(head_text(plain))
+        if form is None and is_layer(plain):
+            return streets_from_layer(read_layer(plain, "lines"), profile, options, str(file))
+        if form is None:
+            raise InputError(
+                f"{file} is not a street map in a known format. Use OpenStreetMap data (.osm, .osm.pbf, "
+                "Overpass JSON), GraphML from OSMnx, GeoJSON, GeoPackage or a Shapefile. "
+                "For an edge list, use cpp-gis solve."
+            )
+        options.refuse(str(file))
+        if form == "graphml":
+            return streets_from_graph(read_graphml(plain), profile, str(file))
+        return streets_from_osm(
+            read_xml(plain) if form == "osm" else read_overpass(plain), profile, str(file)
+        )
+
+
+def _text_format(start: str) -> str | None:
+    if start.startswith("{"):
+        first_list = re.search(r'"(elements|features|coordinates)"\s*:', start)
+        return "overpass" if first_list and first_list[1] == "elements" else None
+    root = _ROOT_ELEMENT.match(start)
+    return root[1] if root and root[1] in ("osm", "graphml") else None

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from cpp_gis.files.columns import counted, listing
 from cpp_gis.files.geodesy import Ints
 from cpp_gis.files.osm.data import OsmData, Relation, Tags
 from cpp_gis.streets.model import Profile, Restriction
@@ -73,12 +74,9 @@ def turn_restrictions(
 
 
 def _skipped_warning(broken: list[str]) -> str:
-    listed = ", ".join(broken[:RELATIONS_NAMED_IN_WARNINGS])
-    more = ", …" if broken[RELATIONS_NAMED_IN_WARNINGS:] else ""
-    plural = "" if len(broken) == 1 else "s"
     return (
-        f"Skipped {len(broken):,} broken turn restriction{plural}, with members that are missing "
-        f"or do not fit together (relation{plural} {listed}{more})."
+        f"Skipped {counted(len(broken), 'broken turn restriction')}, with members that are missing or "
+        f"do not fit together (relation {listing(broken, RELATIONS_NAMED_IN_WARNINGS)})."
     )
 
 

@@ -55,7 +55,7 @@ _ZONES = {
 
 def speeds_kmh(tags: Mapping[str, str], profile: Profile) -> tuple[float, float]:
     """Return the speed along a street and against it, in km/h."""
-    highway = tags.get("highway", "")
+    highway = tags.get("highway", "").partition(";")[0]
     if profile == "walk":
         return (STEPS_KMH, STEPS_KMH) if highway == "steps" else (WALK_KMH, WALK_KMH)
     usual = BIKE_KMH if profile == "bike" else CLASS_KMH.get(highway, UNKNOWN_CLASS_KMH)

@@ -1,0 +1,195 @@
+"""Tables in CSV and spreadsheet files, as people save them."""
+
+import csv
+import io
+import logging
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
+
+from cpp_gis.errors import InputError
+from cpp_gis.files.columns import as_text, cell_text, distinct_names, listing, matching_columns, plain_name
+from cpp_gis.files.opening import (
+    FilePath,
+    damaged,
+    existing_file,
+    head,
+    marked_encoding,
+    unpacked,
+    zip_members,
+)
+
+log = logging.getLogger(__name__)
+
+Grid: TypeAlias = list[list[str]]
+
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+DELIMITERS = ",;\t| "
+# Room for a title and notes above the header.
+HEADER_WITHIN_ROWS = 50
+
+_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns that a kind of table has.
+
+    ``spellings`` gives each field's plain names, the surest first. A header must have all fields of one
+    entry of ``needs``. ``advice`` tells the user so.
+    """
+
+    spellings: Mapping[str, Sequence[str]]
+    needs: Sequence[Sequence[str]]
+    advice: str
+
+    def fits(self, header: Sequence[str]) -> bool:
+        """Tell whether a row can be the header."""
+        names = {plain_name(cell) for cell in header}
+        return any(all(names.intersection(self.spellings[field]) for field in need) for need in self.needs)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A table's cells as text, indexed by their row in the file, and the column of each field found."""
+
+    source: str
+    rows: pd.DataFrame
+    columns: dict[str, str]
+    delimiter: str = ""
+
+    def cells(self, field: str) -> list[tuple[int, str]]:
+        """List a field's cells, trimmed, with their rows. They are empty if it has no column."""
+        if field not in self.columns:
+            return [(row, "") for row in self.rows.index]
+        return [(row, cell.strip()) for row, cell in self.rows[self.columns[field]].items()]
+
+    def bad_cell(self, row: int, field: str, problem: object) -> InputError:
+        """Make the error for one cell."""
+        return InputError(f"{self.source}, row {row}, column {self.columns[field]!r}: {problem}")
+
+
+def is_table(path: FilePath) -> bool:
+    """Tell by its suffix whether a file is a table."""
+    return Path(str(path).lower().removesuffix(".gz")).suffix in SUFFIXES
+
+
+def read_table(source: FilePath | pd.DataFrame, layout: Layout) -> Table:
+    """Find the header that fits the layout, in any sheet and under any delimiter, and read what is below."""
+    if isinstance(source, pd.DataFrame):
+        rows = as_text(source)
+        if not layout.fits(rows.columns):
+            raise _no_header("The table", list(rows.columns), layout)
+        return _table("The table", rows, layout)
+    file = existing_file(source)
+    headers: Grid = []
+    with unpacked(file) as plain:
+        is_workbook = head(plain).startswith((b"PK\x03\x04", _OLD_EXCEL_MARK))
+        for delimiter, grid in _sheets(plain) if is_workbook else _delimited(plain):
+            for number, cells in enumerate(islice(grid, HEADER_WITHIN_ROWS), 1):
+                if layout.fits(cells):
+                    return _table(str(file), _rows_below(cells, number, grid, file), layout, delimiter)
+                if delimiter != " ":
+                    headers.append(cells)
+    raise _no_header(str(file), max(headers, key=len, default=[]), layout)
+
+
+def _no_header(source: str, header: list[str], layout: Layout) -> InputError:
+    names = listing(cell.strip() for cell in header if cell.strip() and cell.isprintable())
+    return InputError(f"{source} {layout.advice}" + (f" Its columns seem to be: {names}." if names else ""))
+
+
+def _table(source: str, rows: pd.DataFrame, layout: Layout, delimiter: str = "") -> Table:
+    if rows.empty:
+        raise InputError(f"{source} has no rows below its header. Check that it was saved whole.")
+    columns = {}
+    for field, spellings in layout.spellings.items():
+        if found := matching_columns(rows.columns, spellings):
+            twins = [column for column in found if plain_name(column) == plain_name(found[0])]
+            if any(not rows[twin].equals(rows[found[0]]) for twin in twins):
+                raise InputError(
+                    f"{source} has several columns for {field}: {listing(twins)}. Rename all but one."
+                )
+            columns[field] = found[0]
+    return Table(source, rows, columns, delimiter)
+
+
+def _rows_below(header: list[str], header_row: int, grid: Iterator[list[str]], file: Path) -> pd.DataFrame:
+    rows = {}
+    width = len(header)
+    for number, cells in enumerate(grid, header_row + 1):
+        if any(cell.strip() for cell in cells[width:]):
+            raise InputError(
+                f"{file}, row {number} has {len(cells)} cells but the header has {width}. "
+                "Put quotes around a value that holds the separator, such as a decimal comma."
+            )
+        is_comment = cells and cells[0].startswith("#") and not any(cells[1:])
+        if any(cell.strip() for cell in cells) and cells != header and not is_comment:
+            rows[number] = (cells + [""] * width)[:width]
+    names = distinct_names(cell.strip() for cell in header)
+    frame = pd.DataFrame(list(rows.values()), list(rows), names, dtype=object)
+    is_spacer = [not cell.strip() and not any(frame[name]) for cell, name in zip(header, names, strict=True)]
+    return frame.loc[:, [not spacer for spacer in is_spacer]]
+
+
+def _sheets(file: Path) -> Iterator[tuple[str, Iterator[list[str]]]]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    if head(file).startswith(b"PK"):
+        zip_members(file)
+    try:
+        with file.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as workbook:
+            sheets = [workbook.get_sheet_by_name(name).to_python(False) for name in workbook.sheet_names]
+    except (CalamineError, OSError, ValueError) as error:
+        raise damaged(file, "a spreadsheet", error) from error
+    for sheet in sheets:
+        yield "", ([cell_text(value) for value in row] for row in sheet)
+
+
+def _delimited(file: Path) -> Iterator[tuple[str, Iterator[list[str]]]]:
+    text = _decode(file)
+    for delimiter in DELIMITERS:
+        yield delimiter, _records(text, delimiter, file)
+
+
+def _records(text: str, delimiter: str, file: Path) -> Iterator[list[str]]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    try:
+        yield from reader
+    except csv.Error as error:
+        raise InputError(
+            f"{file}, line {reader.line_num}: {error}. Is a quotation mark left open?"
+        ) from error
+
+
+def _decode(file: Path) -> str:
+    data = file.read_bytes()
+    encoding = marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        if encoding:
+            raise damaged(file, f"{encoding.upper()} text", error) from error
+        encoding = _guess_code_page(data)
+        log.warning(
+            "%s is not in UTF-8 and was read as %s. If letters look wrong, save it as UTF-8.", file, encoding
+        )
+        text = data.decode(encoding, "replace")
+    # Old DOS programs end a file with Ctrl-Z, and joined files have byte-order marks in the middle.
+    return re.sub("\ufeff|\x1a\\s*$", "", text)
+
+
+def _guess_code_page(data: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    # Accents scattered among plain letters are too little to go by, and most often mean Windows-1252.
+    western = data.decode("cp1252", "replace")
+    if not re.search(r"[^\x00-\x7f]{3}|\ufffd|[A-Za-z][\x80-\xb1\xb3\xb6-\xb9\xbc-\xbe][a-z]", western):
+        return "cp1252"
+    best = from_bytes(data).best()
+    return best.encoding if best else "cp1252"

@@ -1,0 +1,153 @@
+"""The edges of an OSMnx graph become links. All of them are served."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TypeAlias
+
+import geopandas as gpd
+import numpy as np
+import pyproj
+import shapely
+
+from cpp_gis.errors import InputError
+from cpp_gis.files.columns import YES, cell_text
+from cpp_gis.files.layers import read_layer
+from cpp_gis.files.osm.data import CREDIT
+from cpp_gis.streets.links import Lines, Street, check_link_count, link_table, tag_table
+from cpp_gis.streets.model import Profile, Streets
+
+Position: TypeAlias = tuple[float, ...]
+
+# These differ between the edges of one street.
+_NOT_TAGS = {"geometry", "length", "reversed", "from", "to", "bearing", "travel_time", "grade", "grade_abs"}
+
+
+class _Edge(NamedTuple):
+    tail: int
+    head: int
+    points: tuple[Position, ...]
+    tags: dict[str, str]
+    two_way: bool
+
+    def turned(self) -> "_Edge":
+        return self._replace(tail=self.head, head=self.tail, points=self.points[::-1])
+
+    @property
+    def is_tagged_oneway(self) -> bool:
+        return self.tags.get("oneway", "").lower() in YES
+
+
+def streets_from_graph(graph: Any, profile: Profile, source: str) -> Streets:
+    """Convert a graph, simplified or not and in any reference system. ``source`` names it in messages."""
+    edges = _join_series(_pair_opposites(_edges(graph, source)))
+    if not edges:
+        raise InputError(f"{source} has no edges, so there are no streets to plan on.")
+    check_link_count(len(edges))
+    streets = [
+        Street(
+            source_id=edge.tags.get("osmid", str(number)),
+            tags=edge.tags,
+            name=edge.tags.get("name", "").replace(";", " / "),
+            forward=True,
+            backward=edge.two_way or profile == "walk",
+        )
+        for number, edge in enumerate(edges)
+    ]
+    tails, heads = np.array([(edge.tail, edge.head) for edge in edges]).T
+    lines = Lines(np.arange(len(edges)), tails, heads, _geometry(edges, graph.graph.get("crs"), source))
+    return Streets(link_table(streets, lines, profile), tag_table(streets, lines), (), profile, credit=CREDIT)
+
+
+def _edges(graph: Any, source: str) -> Iterator[_Edge]:
+    index = {node: number for number, node in enumerate(graph)}
+    places = [_position(node, attributes, source) for node, attributes in graph.nodes(data=True)]
+    is_directed = graph.is_directed()
+    for tail, head, attributes in graph.edges(data=True):
+        # An undirected graph from OSMnx keeps each edge's direction in "from" and "to".
+        if not is_directed and str(attributes.get("from")) == str(head):
+            tail, head = head, tail
+        texts = {str(key): cell_text(value) for key, value in attributes.items() if key not in _NOT_TAGS}
+        tags = {key: text for key, text in texts.items() if text}
+        points = _course(attributes.get("geometry"), places[index[tail]], places[index[head]])
+        edge = _Edge(index[tail], index[head], points, tags, two_way=False)
+        yield edge._replace(two_way=not is_directed and not edge.is_tagged_oneway)
+
+
+def _position(node: Any, attributes: dict[str, Any], source: str) -> Position:
+    try:
+        return float(attributes["x"]), float(attributes["y"])
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            f"{source} has no coordinates x and y for node {node}. Use a graph from OSMnx, "
+            "or solve one without geometry with cpp_gis.solve."
+        ) from None
+
+
+def _course(geometry: Any, start: Position, end: Position) -> tuple[Position, ...]:
+    """Return an edge's points from its tail to its head, whichever way its geometry runs."""
+    points = shapely.get_coordinates(geometry) if isinstance(geometry, shapely.Geometry) else np.empty((0, 2))
+    if len(points) and np.hypot(*(points[0] - start)) > np.hypot(*(points[-1] - start)):
+        points = points[::-1]
+    return (start, *map(tuple, points[1:-1].tolist()), end)
+
+
+def _pair_opposites(edges: Iterator[_Edge]) -> list[_Edge]:
+    """Make one two-way edge of each two that run opposite ways along the same course."""
+
+    def key(edge: _Edge) -> tuple[Any, ...]:
+        # Two one-way streets may share a course, as on the decks of a bridge.
+        return edge.tail, edge.head, edge.points, edge.is_tagged_oneway and edge.tags.get("osmid")
+
+    links: list[_Edge] = []
+    unpaired: dict[tuple[Any, ...], list[int]] = defaultdict(list)
+    for edge in edges:
+        if not edge.two_way and (waiting := unpaired.get(key(edge.turned()))):
+            twin = waiting.pop(0)
+            links[twin] = links[twin]._replace(two_way=True)
+            continue
+        if not edge.two_way:
+            unpaired[key(edge)].append(len(links))
+        links.append(edge)
+    return links
+
+
+def _join_series(edges: list[_Edge]) -> list[_Edge]:
+    """Join edges of one street where no other meets them. An unsimplified graph has an edge per bend."""
+    at_node: dict[int, list[int]] = defaultdict(list)
+    for number, edge in enumerate(edges):
+        at_node[edge.tail].append(number)
+        at_node[edge.head].append(number)
+    is_taken = [False] * len(edges)
+
+    def extend(edge: _Edge, with_traffic: bool) -> _Edge:
+        head, points = edge.head, list(edge.points)
+        while len(at_node[head]) == 2 and (free := [n for n in at_node[head] if not is_taken[n]]):
+            other = edges[free[0]]
+            leaves = other.tail == head
+            same_way = edge.two_way == other.two_way and (edge.two_way or leaves == with_traffic)
+            if not same_way or other.tags != edge.tags:
+                break
+            is_taken[free[0]] = True
+            onward = other if leaves else other.turned()
+            head = onward.head
+            points += onward.points[1:]
+        return edge._replace(head=head, points=tuple(points))
+
+    joined = []
+    for number, edge in enumerate(edges):
+        if not is_taken[number]:
+            is_taken[number] = True
+            joined.append(extend(extend(edge, True).turned(), False).turned())
+    return joined
+
+
+def _geometry(edges: list[_Edge], crs: Any, source: str) -> Any:
+    points = np.array([point for edge in edges for point in edge.points])
+    if not np.isfinite(points).all():
+        raise InputError(f"{source} has coordinates that are not numbers. Build it again with OSMnx.")
+    edge_of_point = np.repeat(np.arange(len(edges)), [len(edge.points) for edge in edges])
+    try:
+        lines = gpd.GeoSeries(shapely.linestrings(points, indices=edge_of_point), crs=crs)
+    except pyproj.exceptions.CRSError as error:
+        raise InputError(f"{source} has the unknown reference system {crs!r}. Set its crs.") from error
+    return np.asarray(read_layer(lines).geometry, object)

@@ -1,0 +1,169 @@
+"""Requests to Overpass and Nominatim, made through OSMnx with its habits held in check.
+
+Left alone, OSMnx retries a busy server for ever, passes on partial replies, caches in the working folder
+and may ask a third host for addresses. Its public functions give no relations, so this module calls the
+two private ones beneath them.
+"""
+
+import logging
+import os
+import socket
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+import requests
+from osmnx import _nominatim, _overpass, settings
+from urllib3.exceptions import ProtocolError
+
+from cpp_gis.errors import DownloadError
+
+log = logging.getLogger(__name__)
+
+QUERY_TIMEOUT_S = 180
+# To connect, and to hear from a server that may use all of the query's time.
+TIMEOUTS_S = (15, QUERY_TIMEOUT_S + 30)
+# The waits before each new try. Overpass asks for 30 s after "too many requests".
+RATE_LIMIT_WAITS_S = (30, 60)
+OVERLOAD_WAITS_S = (5, 15, 30)
+DROPPED_WAITS_S = (1, 3)
+LONGEST_WAIT_S = 120
+PLACES_ASKED_FOR = 10
+
+# OSMnx's settings are global, and neither service takes parallel requests.
+_one_at_a_time = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Service:
+    """A web service, the environment variable that moves it, and the OSMnx setting that is its default."""
+
+    name: str
+    variable: str
+    setting: str
+
+    @property
+    def url(self) -> str:
+        """The base URL in use."""
+        return (os.environ.get(self.variable) or str(getattr(settings, self.setting))).strip().rstrip("/")
+
+    def failure(self, cause: str, remedy: str = "Try again later") -> DownloadError:
+        """Make the error for a request that gave no usable answer."""
+        return DownloadError(
+            f"{self.name} at {self.url} {cause}. {remedy}, or set {self.variable} to another server."
+        )
+
+
+OVERPASS = Service("Overpass", "CPP_GIS_OVERPASS_URL", "overpass_url")
+NOMINATIM = Service("Nominatim", "CPP_GIS_NOMINATIM_URL", "nominatim_url")
+
+
+class _SetbackError(Exception):
+    """A failure that may pass, with the waits in seconds that it is worth."""
+
+    def __init__(self, cause: str, waits_s: tuple[float, ...]) -> None:
+        super().__init__(cause)
+        self.waits_s = waits_s
+
+
+def ask_overpass(statements: str) -> dict[str, Any]:
+    """Run Overpass statements and return the whole reply."""
+    query = OrderedDict(data=f"[out:json][timeout:{QUERY_TIMEOUT_S}];{statements}")
+    reply: dict[str, Any] = _ask(OVERPASS, lambda: _overpass._overpass_request(query))
+    if reply.get("remark"):
+        raise OVERPASS.failure(f"stopped early ({reply['remark']})", "Try a smaller area or again later")
+    if not isinstance(reply.get("elements"), list):
+        raise OVERPASS.failure("sent a reply without map data")
+    return reply
+
+
+def ask_nominatim(name: str) -> list[Any]:
+    """Return the places of a name with their boundaries, the best match first."""
+    places: list[Any] = _ask(
+        NOMINATIM, lambda: _nominatim._download_nominatim_element(name, limit=PLACES_ASKED_FOR)
+    )
+    return places
+
+
+def _ask(service: Service, request: Callable[[], Any]) -> Any:
+    tries = 0
+    while True:
+        try:
+            return _ask_once(service, request)
+        except _SetbackError as setback:
+            if tries >= len(setback.waits_s) or setback.waits_s[tries] > LONGEST_WAIT_S:
+                raise service.failure(str(setback)) from setback
+            log.warning("%s %s. Waiting %g s to try again.", service.name, setback, setback.waits_s[tries])
+            _wait(setback.waits_s[tries])
+            tries += 1
+
+
+def _wait(seconds: float) -> None:
+    time.sleep(seconds)
+
+
+def _ask_once(service: Service, request: Callable[[], Any]) -> Any:
+    replies: list[requests.Response] = []
+
+    def inspect(response: requests.Response, **_: Any) -> None:
+        replies.append(response)
+        _check_status(service, response)
+
+    try:
+        with _one_at_a_time, _osmnx_set_for(service, inspect):
+            return request()
+    except requests.Timeout as error:
+        raise service.failure("did not answer in time") from error
+    except (OSError, ValueError, RecursionError) as error:
+        if error.args and isinstance(error.args[0], ProtocolError):
+            raise _SetbackError("dropped the connection", DROPPED_WAITS_S) from error
+        if not replies:
+            remedy = "Check your network connection, read the streets from a file"
+            raise service.failure(f"cannot be reached ({type(error).__name__})", remedy) from error
+        raise service.failure("sent an empty or garbled reply, or a web page in place of data") from error
+
+
+def _check_status(service: Service, response: requests.Response) -> None:
+    status = f"HTTP {response.status_code}"
+    if response.status_code in (429, 502, 503, 504):
+        waits_s = RATE_LIMIT_WAITS_S if response.status_code == 429 else OVERLOAD_WAITS_S
+        asked = response.headers.get("Retry-After", "")
+        least_s = int(asked) if asked.isdecimal() else 0
+        raise _SetbackError(f"is too busy ({status})", tuple(max(wait, least_s) for wait in waits_s))
+    if response.is_redirect:
+        raise service.failure(f"points to {response.headers['Location']} ({status})", "Check the address")
+    if response.status_code != 200:
+        raise service.failure(f"answered with an error ({status} {response.reason})")
+
+
+@contextmanager
+def _osmnx_set_for(service: Service, inspect: Callable[..., None]) -> Iterator[None]:
+    agent = f"cpp-gis/{version('cpp-gis')} (street route planner, using OSMnx)"
+    ours = {
+        service.setting: service.url,
+        "use_cache": False,
+        "doh_url_template": None,
+        "overpass_rate_limit": False,
+        "requests_timeout": TIMEOUTS_S,
+        "http_user_agent": agent,
+        "http_referer": agent,
+        "requests_kwargs": {
+            **settings.requests_kwargs,
+            "hooks": {"response": inspect},
+            "allow_redirects": False,
+        },
+    }
+    theirs = {name: getattr(settings, name) for name in ours}
+    # OSMnx replaces this function, to stay with one of a host's addresses.
+    getaddrinfo = socket.getaddrinfo
+    vars(settings).update(ours)
+    try:
+        yield
+    finally:
+        vars(settings).update(theirs)
+        socket.getaddrinfo = getaddrinfo

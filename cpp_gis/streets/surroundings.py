@@ -1,0 +1,40 @@
+"""How much of the map around an area is fetched, so that a tour can leave the area and come back."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from cpp_gis.files.areas import Area, area_in_degrees
+from cpp_gis.files.geodesy import EDGE_DEGREES, Floats, LocalProjection
+from cpp_gis.units import parse_point
+
+Points = Iterable[str | Sequence[float]]
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """A convex outline of few corners, in degrees, and its size."""
+
+    outline: Area
+    size_km2: float
+
+    @classmethod
+    def of(cls, area: Area, reach: Points, margin_m: float) -> "Surroundings":
+        """Enclose an area and the points to be reached from it, with at least the margin to spare."""
+        points = [parse_point(point)[::-1] for point in reach]
+        corners = np.vstack([shapely.get_coordinates(shapely.segmentize(area, EDGE_DEGREES)), *points])
+        projection = LocalProjection.around(area)
+        hull = shapely.multipoints(projection.project(corners)).convex_hull
+        # The outline is grown by more than the two roundings take away.
+        grown = hull.buffer(1.15 * margin_m, quad_segs=4).simplify(0.1 * margin_m)
+        outline = area_in_degrees(grown, projection)
+        shapely.prepare(outline)
+        return cls(outline, grown.area / 1e6)
+
+    def holds(self, lon_lat: Floats) -> NDArray[np.bool_]:
+        """Tell which rows of longitude and latitude lie within the outline."""
+        inside: NDArray[np.bool_] = shapely.intersects_xy(self.outline, *lon_lat.T)
+        return inside
