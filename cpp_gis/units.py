@@ -42,7 +42,14 @@ _TYPOGRAPHY = str.maketrans("\u2212\u2013º′’″”", "--°''\"\"")
 _HEMISPHERES: dict[Axis, str] = {"latitude": "ns", "longitude": "ew"}
 _LIMITS: dict[Axis, int] = {"latitude": 90, "longitude": 180}
 # Where a point's text may part, tried in turn: at ";", ", ", ",", after or before N/S/E/W, at a space.
-_POINT_SEPARATORS = (r";", r",\s+", r",", r"(?<=[nsew])\s*(?=\d)", r"\s*(?=[nsew]\s*\d)(?<!^)", r"\s+")
+_POINT_SEPARATORS = (
+    r";",
+    r",\s+",
+    r",",
+    r"(?<=[nsew])\s*(?=\d)",
+    r"(?<=[^nsew\s])\s*(?=[nsew]\s*\d)",
+    r"\s+",
+)
 
 
 def parse_length(value: str | float) -> float:
@@ -110,8 +117,8 @@ def parse_point(value: str | Sequence[float]) -> tuple[float, float]:
         text = value.lower().strip("()[] \t\n")
         splits = (re.split(separator, text) for separator in _POINT_SEPARATORS)
         parts = next((split for split in splits if len(split) == 2 and _are_angles(split)), [])
-    elif hasattr(value, "x") and hasattr(value, "y"):
-        parts = [str(value.y), str(value.x)]
+    elif (shape := getattr(value, "__geo_interface__", {})).get("type") == "Point":
+        parts = [str(degrees) for degrees in shape["coordinates"][1::-1]]
     elif hasattr(value, "__iter__"):
         parts = [str(part).lower() for part in value]
     if len(parts) != 2:

@@ -19,8 +19,8 @@ def read_graphml(file: Path) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             graph = nx.parse_graphml("".join(text_chunks(file)), force_multigraph=True)
-        for *_, attributes in graph.edges(data=True):
-            attributes.update({key: _restore(key, value) for key, value in attributes.items()})
+            for *_, attributes in graph.edges(data=True):
+                attributes.update({key: _restore(key, value) for key, value in attributes.items()})
     except (
         nx.NetworkXError,
         ParseError,

@@ -167,7 +167,9 @@ def _read_geojson(file: Path) -> gpd.GeoDataFrame:
             raise ValueError("some of its features are malformed")
         for row in np.flatnonzero(layer.geometry.isna() | layer.geometry.is_empty):
             geometry = features[row].get("geometry")
-            if geometry and (not isinstance(geometry, dict) or np.size(geometry.get("coordinates", [0]))):
+            if geometry and (
+                not isinstance(geometry, dict) or geometry.get("coordinates") not in ([], [[]], None)
+            ):
                 raise ValueError(f"the geometry of feature {row + 1} is malformed")
     return layer
 

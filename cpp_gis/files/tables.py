@@ -5,10 +5,10 @@ import io
 import logging
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -91,12 +91,23 @@ def read_table(source: FilePath | pd.DataFrame, layout: Layout) -> Table:
     with unpacked(file) as plain:
         is_workbook = head(plain).startswith((b"PK\x03\x04", _OLD_EXCEL_MARK))
         for delimiter, grid in _sheets(plain) if is_workbook else _delimited(plain):
-            for number, cells in enumerate(islice(grid, HEADER_WITHIN_ROWS), 1):
+            for number, cells in enumerate(_first_rows(grid), 1):
                 if layout.fits(cells):
-                    return _table(str(file), _rows_below(cells, number, grid, file), layout, delimiter)
+                    try:
+                        rows = _rows_below(cells, number, grid, file)
+                    except csv.Error as error:
+                        raise InputError(f"{file}: {error}. Mend that line.") from error
+                    return _table(str(file), rows, layout, delimiter)
                 if delimiter != " ":
                     headers.append(cells)
     raise _no_header(str(file), max(headers, key=len, default=[]), layout)
+
+
+def _first_rows(grid: Iterator[list[str]]) -> Iterator[list[str]]:
+    # Under the wrong delimiter even a sound file may not parse.
+    with suppress(csv.Error):
+        for _, cells in zip(range(HEADER_WITHIN_ROWS), grid, strict=False):
+            yield cells
 
 
 def _no_header(source: str, header: list[str], layout: Layout) -> InputError:
@@ -152,19 +163,24 @@ def _sheets(file: Path) -> Iterator[tuple[str, Iterator[list[str]]]]:
 
 
 def _delimited(file: Path) -> Iterator[tuple[str, Iterator[list[str]]]]:
-    text = _decode(file)
+    lines = io.StringIO(_decode(file), newline="").readlines()
     for delimiter in DELIMITERS:
-        yield delimiter, _records(text, delimiter, file)
+        yield delimiter, _records(lines, delimiter)
 
 
-def _records(text: str, delimiter: str, file: Path) -> Iterator[list[str]]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+def _records(lines: list[str], delimiter: str) -> Iterator[list[str]]:
+    dialect: dict[str, Any] = {"delimiter": delimiter, "skipinitialspace": True}
+    reader = csv.reader(lines, **dialect)
+    start = 0
     try:
-        yield from reader
+        for cells in reader:
+            # A stray quotation mark swallows the lines after it, so a cell of several must be flawless.
+            if reader.line_num > start + 1:
+                next(csv.reader(lines[start : reader.line_num], strict=True, **dialect))
+            yield cells
+            start = reader.line_num
     except csv.Error as error:
-        raise InputError(
-            f"{file}, line {reader.line_num}: {error}. Is a quotation mark left open?"
-        ) from error
+        raise csv.Error(f"line {start + 1} has a quotation mark that is left open, or a huge cell") from error
 
 
 def _decode(file: Path) -> str:

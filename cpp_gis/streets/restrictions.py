@@ -17,6 +17,9 @@ RELATIONS_NAMED_IN_WARNINGS = 5
 # Real manoeuvres have a handful. The cap bounds the search through a garbled relation.
 MAX_VIA_WAYS = 50
 
+UNKNOWN = "unknown"
+_NO_BAN = ("no", "give_way", "stop")
+
 
 class _BrokenRelationError(Exception):
     """The members do not describe a manoeuvre."""
@@ -31,13 +34,19 @@ class WayLinks:
             self.links_of[way_id].append(link)
         # Indexed by passage; a passage ends where its reverse, passage ^ 1, starts.
         self.start_node: list[int] = np.column_stack([tail_node, head_node]).ravel().tolist()
-        self.start_junction: list[int] = links[["tail", "head"]].to_numpy().ravel().tolist()
+        self.start_junction: Ints = links[["tail", "head"]].to_numpy().ravel()
         self.allowed: list[bool] = links[["forward", "backward"]].to_numpy().ravel().tolist()
 
     def leaving(self, way: int, node: int) -> list[int]:
         """List the passages of a way that start at a node."""
         passages = (2 * link + back for link in self.links_of[way] for back in (0, 1))
         return [passage for passage in passages if self.start_node[passage] == node]
+
+    def onward(self, passage: int) -> list[int]:
+        """List the passages that start where this one ends."""
+        return [
+            int(other) for other in np.flatnonzero(self.start_junction == self.start_junction[passage ^ 1])
+        ]
 
     def end_to_end(self, way: int) -> list[list[int]]:
         """List the passages along a whole way, forward and backward."""
@@ -98,8 +107,8 @@ def _kind(tags: Tags, profile: Profile) -> str | None:
             if value.startswith(("no_", "only_")) and not value.endswith("_on_red"):
                 return value
         if key in tags:
-            return None
-    return "unknown" if is_general and not any(key.startswith("restriction") for key in tags) else None
+            return None if values[0].startswith(_NO_BAN) else UNKNOWN
+    return UNKNOWN if is_general and not any(key.startswith("restriction") for key in tags) else None
 
 
 def _members(relation: Relation, kind: str, role: str) -> list[int]:
@@ -111,15 +120,15 @@ def _restrictions(relation: Relation, kind: str, data: OsmData, ways: WayLinks) 
     nodes = _members(relation, "n", "via")
     only = kind.startswith("only_")
     has_one_via = len(nodes) + bool(via_ways) == 1 and len(via_ways) <= MAX_VIA_WAYS
-    if not (kind.startswith(("no_", "only_")) and sources and targets and has_one_via):
+    if not (kind != UNKNOWN and sources and targets and has_one_via):
         raise _BrokenRelationError
     is_open = ways.links_of.get
     if not (any(map(is_open, sources)) and all(map(is_open, via_ways)) and any(map(is_open, targets))):
-        is_complete = all(way in data.ways for way in (*sources, *via_ways, *targets))
-        # A ban that involves a closed way is idle. An order to enter one cannot be meant for this profile.
-        if not is_complete or (only and any(map(is_open, sources))):
+        if not all(way in data.ways for way in (*sources, *via_ways, *targets)):
             raise _BrokenRelationError
-        return []
+        # A ban that involves a closed way is idle. An order to enter one leaves no way on.
+        entries = nodes or [node for way in via_ways for node in data.ways[way].nodes]
+        return _ban_every_exit(sources, entries, ways) if only else []
 
     vias = [(nodes[0], [], nodes[0])] if nodes else list(_chains(via_ways, ways))
     manoeuvres = [
@@ -136,6 +145,12 @@ def _restrictions(relation: Relation, kind: str, data: OsmData, ways: WayLinks) 
     if not manoeuvres or (only and not possible and any(ways.allowed[run[0]] for run in manoeuvres)):
         raise _BrokenRelationError
     return [Restriction(passages, only) for passages in possible]
+
+
+def _ban_every_exit(sources: list[int], entries: list[int], ways: WayLinks) -> list[Restriction]:
+    arrivals = [reverse ^ 1 for way in sources for node in entries for reverse in ways.leaving(way, node)]
+    turns = [(arrival, onward) for arrival in arrivals for onward in ways.onward(arrival)]
+    return [Restriction(turn) for turn in turns if ways.can_travel(turn)]
 
 
 def _fits(kind: str, turns_back: bool, ways_on: int) -> bool:

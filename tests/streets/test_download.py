@@ -1,0 +1,224 @@
+import logging
+import socket
+from pathlib import Path
+
+import osmnx
+import pytest
+import shapely
+
+from cpp_gis.errors import DownloadError, InputError
+from cpp_gis.streets.download import download_streets, find_place
+from cpp_gis.streets.read import read_streets
+from cpp_gis.streets.samples import sample_path
+from tests.fake_services import FakeServices, Reply, as_json, busy
+from tests.streets.sketch import osm_xml, way
+
+TOWN = Path(__file__).parents[1] / "inputs" / "no-left-turn.osm"
+BOX = (10.999, 47.998, 11.007, 48.001)
+
+
+@pytest.fixture
+def services(monkeypatch, tmp_path):
+    with FakeServices.running(monkeypatch, tmp_path, TOWN) as server:
+        yield server
+
+
+@pytest.fixture
+def no_pause(monkeypatch):
+    """Skip the second that OSMnx waits before asking Nominatim."""
+    monkeypatch.setattr("osmnx._nominatim.time.sleep", lambda _: None)
+
+
+def cached_files(tmp_path):
+    return list((tmp_path / "cache").glob("*"))
+
+
+@pytest.mark.parametrize("profile", ["drive", "bike", "walk"])
+def test_a_download_equals_the_file(monkeypatch, tmp_path, profile):
+    with FakeServices.running(monkeypatch, tmp_path, sample_path()):
+        downloaded = download_streets(area="24.93,60.16,24.96,60.18", profile=profile)
+    read = read_streets(sample_path(), profile=profile)
+    assert downloaded.links.equals(read.links)
+    assert downloaded.restrictions == read.restrictions
+    assert downloaded.area.bounds == (24.93, 60.16, 24.96, 60.18)
+
+
+def test_streets_in_the_margin_come_too(services):
+    streets = download_streets(around="48,11.0027,20m")
+    assert len(streets.links) == 5
+    assert len(streets.restrictions) == 1
+
+
+def test_a_download_reaches_the_depot(services):
+    far_box = (11.05, 48, 11.06, 48.01)
+    with pytest.raises(InputError, match="The area has no streets"):
+        download_streets(area=far_box)
+    assert len(download_streets(area=far_box, reach=["48,11"]).links) == 5
+
+
+def test_a_download_across_180_degrees_has_both_sides(monkeypatch, tmp_path):
+    file = tmp_path / "fiji.osm"
+    file.write_text(osm_xml(way("AD"), way("CF"), origin=(180, -17)))
+    with FakeServices.running(monkeypatch, tmp_path, file):
+        assert sorted(download_streets(around=(-17, 180, 300)).links["name"]) == ["AD", "CF"]
+
+
+def test_a_place_is_found_named_and_cached(services, caplog):
+    services.add_place("Old Town, Bavaria", shapely.box(*BOX))
+    with caplog.at_level(logging.INFO):
+        first = download_streets("old town")
+    assert "Found Old Town, Bavaria" in caplog.text
+    assert first.area.equals(shapely.box(*BOX))
+    assert all(request.agent.startswith("cpp-gis/") for request in services.requests)
+    services.stop()
+    assert download_streets("old town").links.equals(first.links)
+
+
+def test_an_unknown_place_is_an_error(services, no_pause, tmp_path):
+    with pytest.raises(InputError, match="No place named 'Atlantis'"):
+        find_place("Atlantis")
+    assert not cached_files(tmp_path)
+
+
+def test_a_place_without_boundary_suggests_a_circle(services, no_pause):
+    services.add_place("Hamlet, Bavaria", shapely.Point(11, 48))
+    with pytest.raises(InputError, match=r"Hamlet, Bavaria.*--around 48\.00000,11\.00000,1km"):
+        find_place("Hamlet")
+
+
+def test_falling_back_on_a_namesake_is_a_warning(services, no_pause):
+    services.add_place("Newton, Wales", shapely.Point(-3, 52))
+    services.add_place("Newton, Bavaria", shapely.box(*BOX))
+    assert "Newton, Wales, has no boundary, so Newton, Bavaria" in download_streets("Newton").warnings[0]
+
+
+def test_a_name_is_sent_as_text(services, no_pause):
+    name = 'Töölö & "Co"; q=x#'
+    services.add_place(name, shapely.box(*BOX))
+    assert find_place(name).bounds == BOX
+
+
+@pytest.mark.parametrize("reply", [{"error": "x"}, [1], [{}], [{"geojson": {"type": "Polygon"}}]])
+def test_a_garbled_place_is_an_error(services, no_pause, reply):
+    services.mishaps = [as_json(reply)]
+    with pytest.raises(DownloadError, match="Nominatim"):
+        find_place("Old Town")
+
+
+def test_refresh_downloads_anew(services):
+    download_streets(area=BOX)
+    services.elements["way", 5]["tags"]["name"] = "New Street"
+    assert "New Street" not in set(download_streets(area=BOX).links["name"])
+    assert "New Street" in set(download_streets(area=BOX, refresh=True).links["name"])
+    assert "New Street" in set(download_streets(area=BOX).links["name"])
+
+
+def test_a_failed_refresh_keeps_the_earlier_download(services):
+    download_streets(area=BOX)
+    services.mishaps = [None, Reply(status=500)]
+    with pytest.raises(DownloadError):
+        download_streets(area=BOX, refresh=True)
+    services.stop()
+    assert len(download_streets(area=BOX).restrictions) == 1
+
+
+@pytest.mark.parametrize("content", ['{"elements": [', "[]", ""])
+def test_a_damaged_cache_is_replaced(services, tmp_path, content):
+    download_streets(area=BOX)
+    (file,) = cached_files(tmp_path)
+    file.write_text(content)
+    assert len(download_streets(area=BOX).links) == 5
+    assert len(read_streets(file).links) == 5
+
+
+def test_a_cache_that_cannot_be_written_is_only_a_warning(services, tmp_path, caplog):
+    (tmp_path / "cache").write_text("a file in the way")
+    assert len(download_streets(area=BOX).links) == 5
+    assert "CPP_GIS_CACHE" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("mishaps", "waits"),
+    [
+        ([busy(429)], [30]),
+        ([busy(429, Retry_After=45)], [45]),
+        ([busy(504), busy(504)], [5, 15]),
+        ([None, busy(503)], [5]),
+        ([Reply(status=None)], [1]),
+        ([Reply(b'{"elements": [', headers={"Content-Length": 999})], [1]),
+    ],
+)
+def test_a_passing_failure_is_waited_out(services, caplog, mishaps, waits):
+    services.mishaps = list(mishaps)
+    assert len(download_streets(area=BOX).restrictions) == 1
+    assert services.waits == waits
+    assert f"Waiting {waits[0]} s" in caplog.text
+
+
+@pytest.mark.parametrize("good_replies", [0, 1])
+@pytest.mark.parametrize(
+    ("mishap", "message"),
+    [
+        (busy(429), "too busy"),
+        (busy(429, Retry_After=86400), "too busy"),
+        (busy(504), "too busy"),
+        (busy(200), "web page"),
+        (busy(500), "HTTP 500"),
+        (busy(302, Location="/elsewhere"), "points to /elsewhere"),
+        (Reply(b""), "empty"),
+        (Reply(b'{"elements": [{"type"'), "garbled"),
+        (Reply(status=None), "dropped the connection"),
+        (as_json({}), "without map data"),
+        (as_json([]), "garbled"),
+        (as_json({"elements": [{"type": "node"}]}), "garbled"),
+        (as_json({"elements": [], "remark": "runtime error: Query timed out"}), "Query timed out"),
+    ],
+)
+def test_a_lasting_failure_is_an_error_and_not_cached(services, tmp_path, good_replies, mishap, message):
+    services.mishaps = [None] * good_replies + [mishap] * 20
+    with pytest.raises(DownloadError, match=message):
+        download_streets(area=BOX)
+    assert sum(services.waits) <= 90
+    assert {request.path for request in services.requests} == {"/api/interpreter"}
+    assert not cached_files(tmp_path)
+
+
+def test_no_network_is_an_error(services):
+    services.stop()
+    with pytest.raises(DownloadError, match=r"cannot be reached.*network"):
+        download_streets(area=BOX)
+
+
+def test_a_silent_server_is_given_up(services, monkeypatch):
+    services.shutdown()  # it still listens, but no longer answers
+    monkeypatch.setattr("cpp_gis.streets.services.TIMEOUTS_S", (1, 0.05))
+    with pytest.raises(DownloadError, match="did not answer in time"):
+        download_streets(area=BOX)
+
+
+def test_osmnx_and_the_working_folder_are_left_as_found(services, monkeypatch, tmp_path):
+    (work := tmp_path / "work").mkdir()
+    monkeypatch.chdir(work)
+    settings, getaddrinfo = dict(vars(osmnx.settings)), socket.getaddrinfo
+    download_streets(area=BOX)
+    assert vars(osmnx.settings) == settings
+    assert socket.getaddrinfo is getaddrinfo
+    assert not list(work.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"area": "10,47,12,49"}, "limit is 5,000 km²"),
+        ({"area": "-180,-90,180,90"}, "limit is 5,000 km²"),
+        ({"area": BOX, "reach": [(11, 48)]}, "swapped"),
+        ({}, "exactly one"),
+        ({"place": "Old Town", "area": BOX}, "exactly one"),
+        ({"place": " "}, "needs a name"),
+        ({"area": BOX, "profile": "boat"}, "drive, bike or walk"),
+    ],
+)
+def test_a_hopeless_download_is_refused_without_asking(services, options, message):
+    with pytest.raises(InputError, match=message):
+        download_streets(**options)
+    assert not services.requests
