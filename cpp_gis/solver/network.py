@@ -1,0 +1,147 @@
+"""A problem as the search sees it: arcs, and the turns between them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from cpp_gis.errors import InputError
+from cpp_gis.solver.graphs import components
+from cpp_gis.solver.problem import Bools, Floats, Ints, Problem, Terminal
+from cpp_gis.solver.turn_graph import TurnGraph, build_turn_graph
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Arcs between junctions that are numbered from 0.
+
+    An arc is a direction in which a link may be passed, or a copy of it that remembers how far
+    into a banned sequence the walk is. Arcs are sorted by link.
+
+    A tour with a start or an end is a cycle too: it serves a *closing link* from its end to its
+    start, which is free to serve and cannot be travelled. That link, and those that join it to
+    every place where a free start or end may lie, come after the problem's own ``real_links``.
+    """
+
+    junctions: int
+    link_tail: Ints
+    link_head: Ints
+    required: Bools
+    real_links: int
+    passage: Ints
+    travel: Floats
+    service: Floats
+    turns: TurnGraph
+
+    @property
+    def links(self) -> int:
+        """The number of links."""
+        return len(self.required)
+
+    @property
+    def arcs(self) -> int:
+        """The number of arcs."""
+        return len(self.passage)
+
+    @cached_property
+    def link(self) -> Ints:
+        """Each arc's link."""
+        return self.passage // 2
+
+    @cached_property
+    def tail(self) -> Ints:
+        """The junction that each arc leaves."""
+        return np.where(self.passage % 2, self.link_head[self.link], self.link_tail[self.link])
+
+    @cached_property
+    def head(self) -> Ints:
+        """The junction that each arc reaches."""
+        return np.where(self.passage % 2, self.link_tail[self.link], self.link_head[self.link])
+
+    @cached_property
+    def passable(self) -> Bools:
+        """Which links have an arc."""
+        return np.bincount(self.link, minlength=self.links) > 0
+
+    @cached_property
+    def piece(self) -> Ints:
+        """For each junction, the connected piece of required links that it is on, or -1."""
+        tails, heads = self.link_tail[self.required], self.link_head[self.required]
+        labels = components(self.junctions, tails, heads)
+        number = np.full(self.junctions, -1)
+        pieces = np.unique(labels[tails])
+        number[pieces] = np.arange(len(pieces))
+        return number[labels]
+
+    @property
+    def scattered(self) -> bool:
+        """Whether the required links need optional ones to hold together."""
+        return bool(self.piece.max(initial=0) > 0)
+
+    def per_link(self, arc_values: Floats) -> Floats:
+        """The least value among each link's arcs; infinite for a link with none."""
+        least = np.full(self.links, np.inf)
+        np.minimum.at(least, self.link, arc_values)
+        return least
+
+    def with_arcs(self, kept: Bools) -> Self:
+        """The same network with only these arcs."""
+        return replace(
+            self,
+            passage=self.passage[kept],
+            travel=self.travel[kept],
+            service=self.service[kept],
+            turns=self.turns.among(kept),
+        )
+
+
+def build_network(problem: Problem) -> Network:
+    """Number the junctions, close an open tour, and lay out the arcs and turns."""
+    real_links = len(problem.required)
+    names, ends = np.unique(np.r_[problem.tails, problem.heads], return_inverse=True)
+    ends = ends.reshape(2, real_links).T
+    travel = np.c_[problem.forward_cost, problem.backward_cost]
+    service = np.where(np.isnan(problem.service_cost)[:, None], travel, problem.service_cost[:, None])
+    service[np.isinf(travel)] = np.inf
+    required = problem.required
+    if problem.start is not None:
+        start, end = (_junction(names.tolist(), name) for name in (problem.start, problem.end))
+        added = _closing_links(len(names), np.unique(ends[required]), start, end)
+        one_way = np.tile([0.0, np.inf], (len(added), 1))
+        ends, travel, service = np.r_[ends, added], np.r_[travel, one_way], np.r_[service, one_way]
+        required = np.r_[required, np.arange(len(added)) == 0]
+        travel[real_links] = np.inf
+    junctions = int(ends.max(initial=-1)) + 1
+    passage, turns = build_turn_graph(problem.turns, ends, np.isfinite(service).ravel(), junctions)
+    return Network(
+        junctions=junctions,
+        link_tail=ends[:, 0],
+        link_head=ends[:, 1],
+        required=required,
+        real_links=real_links,
+        passage=passage,
+        travel=travel.ravel()[passage],
+        service=service.ravel()[passage],
+        turns=turns,
+    )
+
+
+def _junction(names: list[object], name: Terminal) -> int | None:
+    if name == "anywhere":
+        return None
+    if name not in names:
+        raise InputError(f"The start, end or depot {name!r} is not a node of any link.")
+    return names.index(name)
+
+
+def _closing_links(junctions: int, places: Ints, start: int | None, end: int | None) -> Ints:
+    """The ends of the closing link, then of the links between the places and a free start or end."""
+    source = junctions if start is None else start
+    sink = junctions + (start is None) if end is None else end
+    links = [np.array([[sink, source]])]
+    if start is None:
+        links.append(np.c_[np.full(len(places), source), places])
+    if end is None:
+        links.append(np.c_[places, np.full(len(places), sink)])
+    return np.concatenate(links)

@@ -1,0 +1,74 @@
+"""How long a search may run, and who hears of its progress."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from numbers import Integral, Real
+from threading import Event
+
+from cpp_gis.errors import InputError
+
+
+@dataclass(frozen=True)
+class Search:
+    """The terms of one search. Its clock starts when it is made.
+
+    Attributes
+    ----------
+    time_limit
+        Seconds. Without it the search does a fixed amount of work, and so repeats exactly.
+    seed
+        Of the random choices.
+    progress
+        Called with the best cost and bound so far.
+    stop
+        Once it is set, the search returns the best that it has.
+    """
+
+    time_limit: float | None = None
+    seed: int = 0
+    progress: Callable[[float, float], None] | None = None
+    stop: Event | None = None
+    started: float = field(default_factory=time.monotonic)
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None and not (isinstance(self.time_limit, Real) and self.time_limit >= 0):
+            raise InputError(f"The time limit must be 0 or more seconds, not {self.time_limit!r}.")
+        if not (isinstance(self.seed, Integral) and self.seed >= 0):
+            raise InputError(f"The seed must be a whole number from 0 up, not {self.seed!r}.")
+
+    @property
+    def timed(self) -> bool:
+        """Whether the clock ends the search, rather than a count of work."""
+        return self.time_limit is not None and math.isfinite(self.time_limit)
+
+    def seconds_left(self) -> float:
+        """Seconds until the limit: infinite without one, and 0 once stopped."""
+        if self.stop is not None and self.stop.is_set():
+            return 0.0
+        if self.time_limit is None:
+            return math.inf
+        return max(0.0, self.started + self.time_limit - time.monotonic())
+
+    def over(self) -> bool:
+        """Whether it is time to return."""
+        return self.seconds_left() == 0
+
+    def part(self, share: float = 1.0, *, reserve_s: float = 0.0) -> "Search":
+        """A silent search that gets this share of the time left, less a reserve."""
+        limit = max(0.0, self.seconds_left() - reserve_s) * share if self.timed else None
+        return replace(self, time_limit=limit, progress=None, started=time.monotonic())
+
+    def fraction_done(self, work: float, planned_work: float) -> float:
+        """How far along the search is: by the clock if it is timed, else by the work done."""
+        if self.over():
+            return 1.0
+        if self.timed and self.time_limit:
+            return 1 - self.seconds_left() / self.time_limit
+        return work / planned_work
+
+    def report(self, cost: float, bound: float) -> None:
+        """Tell the listener, if there is one."""
+        if self.progress is not None:
+            self.progress(cost, bound)
