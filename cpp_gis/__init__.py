@@ -1,1 +1,72 @@
-"""Plan the shortest route along every street of a district."""
+"""Plan the shortest route along every street of a district.
+
+Start with `plan_tour` for maps, or with `Problem` and `solve` for plain graphs.
+"""
+
+import logging
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from cpp_gis.errors import CppGisError, DownloadError, InputError
+
+if TYPE_CHECKING:
+    from cpp_gis.plan import Plan, plan_tour
+    from cpp_gis.planning.itinerary import RouteSummary, Summary
+    from cpp_gis.solver.methods import solve
+    from cpp_gis.solver.problem import Problem, Turns
+    from cpp_gis.solver.published.cycles import assignment_cycles, deadhead_matrix
+    from cpp_gis.solver.routes import solve_routes
+    from cpp_gis.solver.tour import Routes, Tour
+    from cpp_gis.streets.download import download_streets
+    from cpp_gis.streets.model import Streets
+    from cpp_gis.streets.read import read_streets
+
+__all__ = [
+    "CppGisError",
+    "DownloadError",
+    "InputError",
+    "Plan",
+    "Problem",
+    "RouteSummary",
+    "Routes",
+    "Streets",
+    "Summary",
+    "Tour",
+    "Turns",
+    "assignment_cycles",
+    "deadhead_matrix",
+    "download_streets",
+    "plan_tour",
+    "read_streets",
+    "solve",
+    "solve_routes",
+]
+
+# The libraries behind these names take seconds to import, so each waits until it is used.
+_HOMES = {
+    "plan": ("Plan", "plan_tour"),
+    "planning.itinerary": ("RouteSummary", "Summary"),
+    "solver.methods": ("solve",),
+    "solver.problem": ("Problem", "Turns"),
+    "solver.published.cycles": ("assignment_cycles", "deadhead_matrix"),
+    "solver.routes": ("solve_routes",),
+    "solver.tour": ("Routes", "Tour"),
+    "streets.download": ("download_streets",),
+    "streets.model": ("Streets",),
+    "streets.read": ("read_streets",),
+}
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("cpp-gis")
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

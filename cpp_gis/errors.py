@@ -11,3 +11,7 @@ class InputError(CppGisError, ValueError):
 
 class DownloadError(CppGisError):
     """Overpass or Nominatim gave no usable answer."""
+
+
+class OptionError(InputError):
+    """An option is malformed, or contradicts another. The command takes it for wrong usage."""

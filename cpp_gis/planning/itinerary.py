@@ -7,6 +7,7 @@ from typing import Literal
 import geopandas as gpd
 import pandas as pd
 
+from cpp_gis.solver.problem import Ints
 from cpp_gis.streets.model import Streets
 
 
@@ -66,6 +67,8 @@ class Itinerary:
         Where each row of ``stops`` lies.
     inputs
         The files that were read, which no output may replace.
+    stop_rows
+        For each row of ``stops``, the row of ``passages`` on which it is visited, or -1.
     """
 
     streets: Streets
@@ -76,3 +79,4 @@ class Itinerary:
     stop_points: gpd.GeoSeries | None = None
     inputs: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
+    stop_rows: Ints | None = None

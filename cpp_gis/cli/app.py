@@ -1,0 +1,76 @@
+"""The commands together, and how their errors reach the user."""
+
+import io
+import re
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import cpp_gis
+from cpp_gis.cli import demo, plan, solve
+from cpp_gis.errors import CppGisError, OptionError
+
+EXAMPLES = """\
+[bold]Examples[/]
+
+cpp-gis demo
+cpp-gis plan --place "Kruununhaka, Helsinki"
+cpp-gis plan city.osm.pbf --start 60.17,24.945 --routes 3
+cpp-gis plan --help
+"""
+COORDINATE_OPTIONS = ("--start", "--end", "--around", "--area")
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="rich",
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog=EXAMPLES,
+)
+app.command(epilog=plan.EXAMPLES)(plan.plan)
+app.command(epilog=solve.EXAMPLES)(solve.solve)
+app.command()(demo.demo)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"cpp-gis {cpp_gis.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _cpp_gis(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", metavar="", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Plan the shortest route along every street of a district."""
+
+
+def run(arguments: Sequence[str] | None) -> None:
+    """Run a command, and turn an error raised on purpose into one message and an exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a name that the terminal lacks is no reason to fail
+    try:
+        app(_rejoined(sys.argv[1:] if arguments is None else arguments), prog_name="cpp-gis")
+    except CppGisError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2 if isinstance(error, OptionError) else 1)
+
+
+def _rejoined(arguments: Sequence[str]) -> list[str]:
+    """Mend coordinates that were pasted without quotes, which the shell cuts after each comma."""
+    joined: list[str] = []
+    for word in arguments:
+        is_cut = len(joined) > 1 and joined[-2] in COORDINATE_OPTIONS and joined[-1].endswith(",")
+        if is_cut and re.match(r"[-+]?[\d.]", word):
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined

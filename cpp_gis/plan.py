@@ -1,0 +1,212 @@
+"""Plan a tour of some streets, and look at it or save it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from os import PathLike
+from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import pandas as pd
+
+from cpp_gis.output.directions import directions
+from cpp_gis.output.layers import tour_layer, unserved_layer
+from cpp_gis.output.options import OutputOptions
+from cpp_gis.output.save import save
+from cpp_gis.output.text import distance_text
+from cpp_gis.planning.itinerary import Itinerary, Summary
+from cpp_gis.planning.pipeline import plan_itinerary
+from cpp_gis.planning.source import Source, input_paths, obtain
+from cpp_gis.planning.wishes import (
+    Choice,
+    Objective,
+    Pace,
+    Quantity,
+    Sharing,
+    Terminals,
+    Wishes,
+    parse_option,
+)
+from cpp_gis.solver.search import Search
+from cpp_gis.units import parse_length
+
+if TYPE_CHECKING:
+    import folium
+    from matplotlib.axes import Axes
+
+
+class Plan:
+    """The result of `plan_tour`. In a notebook it shows itself as a map."""
+
+    def __init__(self, itinerary: Itinerary, defaults: OutputOptions) -> None:
+        self._itinerary = itinerary
+        self._defaults = defaults
+
+    @property
+    def summary(self) -> Summary:
+        """The fields of ``summary.json``, in metres and seconds."""
+        return self._itinerary.summary
+
+    @property
+    def unserved(self) -> gpd.GeoDataFrame:
+        """The rows of ``unserved.geojson``: the wanted streets that are left out, and why."""
+        return unserved_layer(self._itinerary)
+
+    @property
+    def stops(self) -> pd.DataFrame | None:
+        """The rows of ``stops.csv``, or None if ``serve`` had no points."""
+        return None if self._itinerary.stops is None else self._itinerary.stops.copy()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was skipped, assumed or moved while reading and planning."""
+        return self._itinerary.warnings
+
+    def to_geodataframe(self) -> gpd.GeoDataFrame:
+        """Return the rows of ``tour.geojson``: one for each passage, in longitude and latitude."""
+        return tour_layer(self._itinerary)
+
+    def directions(self, *, units: str | None = None) -> pd.DataFrame:
+        """Return the rows of ``tour.csv``, in ``"metric"`` or ``"imperial"`` units."""
+        return directions(self._itinerary, OutputOptions(units=units or self._defaults.units).units)
+
+    def explore(self, *, units: str | None = None, tiles: str | None = None) -> "folium.Map":
+        """Return the map of ``tour.html``. ``tiles`` is a background's URL template, or ``"none"``."""
+        from cpp_gis.output.webmap import build_map
+
+        options = OutputOptions(units=units or self._defaults.units, tiles=tiles)
+        return build_map(self._itinerary, units=options.units, tiles=options.tiles)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw a static picture, on new Matplotlib axes unless some are given."""
+        from cpp_gis.output.picture import plot
+
+        return plot(self._itinerary, ax)
+
+    def save(
+        self,
+        folder: str | PathLike[str] = "tour",
+        formats: str | Iterable[str] | None = None,
+        *,
+        units: str | None = None,
+        stage_length: Quantity = None,
+        gpx_turns: str | None = None,
+        tiles: str | None = None,
+    ) -> list[Path]:
+        """Write the files in place of an earlier run's, and return their paths.
+
+        The keywords are the command's options of the same names, and ``formats`` is ``--format``.
+        A bare number for ``stage_length`` is metres.
+        """
+        stage_m = parse_option("stage_length", parse_length, stage_length)
+        options = OutputOptions(
+            formats,
+            units or self._defaults.units,
+            self._defaults.stage_length_m if stage_m is None else stage_m,
+            gpx_turns,
+            tiles,
+        )
+        paths, _ = save(self._itinerary, Path(folder), options)
+        return paths
+
+    def __repr__(self) -> str:
+        summary, units = self.summary, self._defaults.units
+        routes = "" if len(summary.routes) == 1 else f" in {len(summary.routes)} routes"
+        length, served = distance_text(summary.length_m, units), distance_text(summary.served_m, units)
+        return f"<Plan of {length}{routes}, serving {served}, gap {summary.gap:.2%}>"
+
+    def _repr_html_(self) -> str:
+        return str(self.explore()._repr_html_())
+
+
+def plan_tour(
+    streets: Any = None,
+    *,
+    place: str | None = None,
+    area: Any = None,
+    area_where: str | None = None,
+    around: str | Sequence[float | str] | None = None,
+    profile: str | None = None,
+    refresh: bool = False,
+    oneway_column: str | None = None,
+    name_column: str | None = None,
+    join_crossings: bool = False,
+    serve: Any = None,
+    skip: Any = None,
+    avoid: Any = None,
+    done: Any = None,
+    both_sides: bool = False,
+    start: str | Sequence[float] | None = None,
+    end: str | Sequence[float] | None = None,
+    minimize: str = "distance",
+    speed: Quantity = None,
+    service_speed: Quantity = None,
+    stop_time: Quantity = None,
+    u_turn_penalty: Quantity = None,
+    left_turn_penalty: Quantity = None,
+    right_turn_penalty: Quantity = None,
+    routes: int | None = None,
+    max_length: Quantity = None,
+    max_time: Quantity = None,
+    units: str = "metric",
+    stage_length: Quantity = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    progress: Callable[[float, float], None] | None = None,
+    stop: Event | None = None,
+) -> Plan:
+    """Plan the shortest route along every wanted street.
+
+    The keywords are the options of ``cpp-gis plan``. A quantity is text with a unit, such as
+    ``"40km"``, or a number of metres, seconds or km/h. A point is ``(latitude, longitude)``.
+
+    Parameters
+    ----------
+    streets
+        `Streets`, a path, an OSMnx graph or a GeoDataFrame of lines. Default: download the area.
+    place, area, area_where, around
+        Serve only a named place; polygons or a box ``(W, S, E, N)``, picked by ``"key=value"``; or a
+        circle ``(latitude, longitude, distance)``.
+    profile, refresh, oneway_column, name_column, join_crossings
+        As for `read_streets` and `download_streets`.
+    serve, skip, avoid
+        What alone to serve, what needs no service, and what never to enter. Each is ``"key=value"``,
+        a path, a table of points, a GeoDataFrame or a Shapely geometry, or a list of these.
+    done
+        Paths of recorded tracks or earlier tours. What they cover needs no service.
+    both_sides
+        Serve each two-way street once in each direction.
+    start, end
+        Points. ``end`` may be ``"anywhere"``, and is by default the start.
+    minimize
+        ``"distance"`` or ``"time"``.
+    speed, service_speed, stop_time
+        The speed of travel and of service, and the time spent at each point of ``serve``.
+    u_turn_penalty, left_turn_penalty, right_turn_penalty
+        The extra cost of a turn, in the unit that is minimised. ``inf`` bans it.
+    routes, max_length, max_time
+        Share the work among routes. With a number and a limit, serve as much as fits.
+    units, stage_length
+        Defaults for the methods of the `Plan`.
+    time_limit, seed
+        The seconds that the search may take. Without a limit, the same seed gives the same tour.
+    progress, stop
+        A function that gets the best cost and bound so far, and an event that ends the search early.
+    """
+    source = Source(
+        streets, place, area, area_where, around, profile, refresh, oneway_column, name_column, join_crossings
+    )
+    choice = Choice.parse(serve, skip, avoid, done, both_sides)
+    wishes = Wishes(
+        choice,
+        Terminals.parse(start, end),
+        Pace.parse(speed, service_speed, stop_time),
+        Objective.parse(minimize, u_turn_penalty, left_turn_penalty, right_turn_penalty),
+        Sharing.parse(routes, max_length, max_time),
+    )
+    defaults = OutputOptions(
+        units=units, stage_length_m=parse_option("stage_length", parse_length, stage_length)
+    )
+    search = Search(time_limit=time_limit, seed=seed, progress=progress, stop=stop)
+    inputs = input_paths(streets, area, *choice.serve, *choice.skip, *choice.avoid, *choice.done)
+    return Plan(plan_itinerary(obtain(source, wishes.terminals), wishes, search, inputs), defaults)

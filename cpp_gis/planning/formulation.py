@@ -1,0 +1,104 @@
+"""A job as a `Problem`: its links, their costs in metres or seconds, and the limits on a route."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cpp_gis.planning.job import Job, either_way
+from cpp_gis.planning.turns import list_turns
+from cpp_gis.planning.wishes import Pace, Wishes
+from cpp_gis.solver.problem import Bools, Floats, Ints, Problem, Turns
+
+KMH_PER_METRE_A_SECOND = 3.6
+
+
+@dataclass(frozen=True, eq=False)
+class Formulation:
+    """A problem, and what its links stand for.
+
+    The problem has the links of the job, in their order. A link whose sides are served apart runs
+    only forward there, and its backward side is a further link.
+
+    Attributes
+    ----------
+    link
+        For each link of the problem, that of the job.
+    length_m
+        Its length.
+    travel_s, service_s
+        The seconds that it takes to travel and to serve it, forward and backward.
+    stops_here
+        Whether serving it is when the link's stops are made.
+    dead_end
+        Whether each passage of the job ends at a dead end.
+    """
+
+    problem: Problem
+    link: Ints
+    length_m: Floats
+    travel_s: Floats
+    service_s: Floats
+    stops_here: Bools
+    dead_end: Bools
+
+
+def formulate(job: Job, wishes: Wishes) -> Formulation:
+    """State the job for the solver."""
+    to_serve = job.to_serve
+    count = len(to_serve)
+    twofold = np.flatnonzero(job.both_sides & job.open.all(axis=1) & to_serve.any(axis=1))
+    link = np.r_[np.arange(count), twofold]
+    passable = job.open[link]
+    passable[twofold, 1] = passable[count:, 0] = False
+    required = either_way(to_serve[link] & passable)
+    # Stops are made on the first side that is served.
+    stops_here = required & np.r_[np.ones(count, bool), ~required[twofold]]
+
+    length_m = job.length_m[link]
+    travel_s, service_s = _durations(job, wishes.pace, link, stops_here)
+    by_length = np.column_stack([length_m, length_m])
+    travel, service = (travel_s, service_s) if wishes.objective.minimize == "time" else (by_length, by_length)
+    deadhead = travel * job.streets.links["cost_factor"].to_numpy(float)[link, None]
+
+    # The solver has one cost of service for both directions: where that is needed, the slower one's.
+    differs = required & (passable & (service != deadhead)).any(axis=1)
+    slower = np.where(passable, service, 0).max(axis=1)
+    turns, dead_end = list_turns(job, wishes.objective)
+    problem = Problem(
+        job.ends[link, 0],
+        job.ends[link, 1],
+        np.where(passable[:, 0], deadhead[:, 0], np.inf),
+        np.where(passable[:, 1], deadhead[:, 1], np.inf),
+        required=required,
+        service_cost=np.where(differs, slower, np.nan),
+        turns=_renumbered(turns, count, twofold),
+        start=job.start,
+        end=job.end,
+    )
+    if wishes.objective.minimize == "time":
+        service_s[differs] = slower[differs, None]
+    return Formulation(problem, link, length_m, travel_s, service_s, stops_here, dead_end)
+
+
+def _durations(job: Job, pace: Pace, link: Ints, stops_here: Bools) -> tuple[Floats, Floats]:
+    kmh = job.streets.links[["forward_kmh", "backward_kmh"]].to_numpy(float)[link]
+    if pace.speed_kmh:
+        kmh[:] = pace.speed_kmh
+    at_one_kmh_s = np.repeat(job.length_m[link, None] * KMH_PER_METRE_A_SECOND, 2, axis=1)
+    service_s = at_one_kmh_s / (pace.service_kmh or kmh)
+    if job.stops:
+        stop_count = np.bincount(job.stops.link[job.stops.problem == ""], minlength=len(job.open))
+        service_s += (pace.stop_s * stop_count[link] * stops_here)[:, None]
+    return at_one_kmh_s / kmh, service_s
+
+
+def _renumbered(turns: Turns, link_count: int, twofold: Ints) -> Turns:
+    """Move the backward passages of the twofold links to the links that were added for them."""
+    passage = np.arange(2 * link_count)
+    passage[2 * twofold + 1] = 2 * (link_count + np.arange(len(twofold))) + 1
+    return replace(
+        turns,
+        before=passage[turns.before],
+        after=passage[turns.after],
+        banned_sequences=tuple(tuple(passage[list(run)].tolist()) for run in turns.banned_sequences),
+    )

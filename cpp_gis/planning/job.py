@@ -1,0 +1,98 @@
+"""The work to be done, as it is handed from one step of planning to the next."""
+
+import logging
+from dataclasses import dataclass
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cpp_gis.solver.problem import Bools, Floats, Ints, Terminal
+from cpp_gis.streets.model import Streets
+
+
+@dataclass(frozen=True, eq=False)
+class Stops:
+    """The points of ``--serve``.
+
+    Attributes
+    ----------
+    rows, points
+        The user's own rows, and where each lies in longitude and latitude.
+    link, share
+        The link of each (-1 if it has none), and how far along it, from 0 at the tail to 1.
+    problem
+        Why a stop is not visited, or empty.
+    """
+
+    rows: pd.DataFrame
+    points: gpd.GeoSeries
+    link: Ints
+    share: Floats
+    problem: NDArray[np.object_]
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Streets, and what is to be done on them.
+
+    The masks have a row per link and a column each for forward and backward, so that flattened
+    they are indexed by passage.
+
+    Attributes
+    ----------
+    open
+        The passages that may be used.
+    wanted
+        The passages that count as service: either one of a link, or with ``both_sides`` each.
+    done
+        Those that were served earlier.
+    reachable
+        Those of the part of the network that the tour keeps to.
+    start, end
+        Junctions, as in `Problem`.
+    """
+
+    streets: Streets
+    open: Bools
+    wanted: Bools
+    done: Bools
+    reachable: Bools
+    both_sides: bool = False
+    stops: Stops | None = None
+    start: Terminal = None
+    end: Terminal = None
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def ends(self) -> Ints:
+        """The tail and head of each link. Flattened, the junction that each passage leaves."""
+        return np.asarray(self.streets.links[["tail", "head"]], np.int64)
+
+    @cached_property
+    def length_m(self) -> Floats:
+        """The length of each link."""
+        return np.asarray(self.streets.links["length_m"], float)
+
+    @property
+    def to_serve(self) -> Bools:
+        """The wanted passages that are left to do and can be reached."""
+        return self.wanted & ~self.done & self.reachable
+
+
+def legal_passages(streets: Streets) -> Bools:
+    """Return, as a mask like those of `Job`, the passages that one-way rules allow."""
+    return np.array(streets.links[["forward", "backward"]], bool)
+
+
+def either_way(passages: Bools) -> Bools:
+    """Return the links of which a mask like those of `Job` has a passage."""
+    return np.asarray(passages.any(axis=1))
+
+
+def warn(message: str) -> tuple[str]:
+    """Log a warning, and return it to be kept with the result."""
+    logging.getLogger(__name__).warning(message)
+    return (message,)

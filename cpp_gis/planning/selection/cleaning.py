@@ -1,0 +1,69 @@
+"""Make a recorded track fit for matching: cut it where recording stopped, and calm its noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from cpp_gis.planning.flat_map import FlatMap
+from cpp_gis.solver.problem import Floats
+
+# Recording stopped where a step is both this long and this many times the usual, in metres or seconds.
+JUMP_M, PAUSE_S, PAUSE_M, UNUSUAL = 100.0, 60.0, 50.0, 12
+# No path can be guessed between two points this far apart.
+LONGEST_STEP_M = 2000.0
+# The noise of a receiver, in metres: from a drawn line to a phone between tall houses.
+LEAST_NOISE_M, MOST_NOISE_M = 2.0, 15.0
+# Points nearer to each other than this many times the noise say nothing of the direction.
+SPACING = 2.5
+SMOOTHED_POINTS = 5
+MEDIAN_ERROR = 0.67
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Projected points that were recorded without a break, and how far they stray, in metres."""
+
+    points: Floats
+    noise_m: float
+
+
+def clean(flat: FlatMap, points: Floats, seconds: Floats) -> list[Trace]:
+    """Prepare the projected points of one recorded segment. Unknown times are NaN."""
+    if len(points) < 2:
+        return []
+    near = flat.near(points[:: max(len(points) // 500, 1)], 3 * MOST_NOISE_M).drop_duplicates("point")
+    if near.empty:
+        return []
+    noise_m = float(np.clip(near["distance_m"].median() / MEDIAN_ERROR, LEAST_NOISE_M, MOST_NOISE_M))
+    runs = np.split(points, np.flatnonzero(_breaks(points, seconds)) + 1)
+    return [
+        Trace(_thinned(_smoothed(run, noise_m), SPACING * noise_m), noise_m) for run in runs if len(run) > 1
+    ]
+
+
+def _breaks(points: Floats, seconds: Floats) -> Floats:
+    step_m, step_s = np.hypot(*np.diff(points, axis=0).T), np.nan_to_num(np.diff(seconds))
+    usual_m, usual_s = np.quantile([step_m, step_s], 0.9, axis=1, method="lower")
+    jumped = step_m > np.clip(UNUSUAL * usual_m, JUMP_M, LONGEST_STEP_M)
+    paused = (step_m > PAUSE_M) & (step_s > max(PAUSE_S, UNUSUAL * usual_s))
+    return np.asarray(jumped | paused)
+
+
+def _smoothed(points: Floats, noise_m: float) -> Floats:
+    """Take a running median where the points lie dense, as they do in a pause. Sparse ones all count."""
+    if noise_m == LEAST_NOISE_M:
+        return points
+    calm = median_filter(points, (SMOOTHED_POINTS, 1), mode="nearest")
+    padded = np.pad(calm, ((2, 2), (0, 0)), mode="edge")
+    dense = np.hypot(*(padded[4:] - padded[:-4]).T) < SPACING * noise_m
+    return np.where(dense[:, None], calm, points)
+
+
+def _thinned(points: Floats, spacing_m: float) -> Floats:
+    places = (points[:, 0] + 1j * points[:, 1]).tolist()
+    kept = [0]
+    for index, place in enumerate(places[:-1]):
+        if abs(place - places[kept[-1]]) >= spacing_m:
+            kept.append(index)
+    return points[[*kept, -1]]

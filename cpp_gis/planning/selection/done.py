@@ -1,0 +1,90 @@
+"""What recorded tracks and earlier tours have covered."""
+
+import logging
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from cpp_gis.errors import InputError
+from cpp_gis.files.layers import read_layer, simple_parts
+from cpp_gis.files.tracks import Segment, read_tracks, track_files
+from cpp_gis.planning.flat_map import FlatMap
+from cpp_gis.planning.job import warn
+from cpp_gis.planning.selection.cleaning import clean
+from cpp_gis.planning.selection.matching import Matcher
+from cpp_gis.planning.selection.stretches import covered_m, stretches_along
+from cpp_gis.solver.problem import Bools, Floats
+
+log = logging.getLogger(__name__)
+
+LAYER_SUFFIXES = (".geojson", ".json", ".gpkg")
+# An earlier tour lies on its streets, unless the map has been redrawn a little since.
+TOUR_WITHIN_M, TOUR_PIECE_M = 5.0, 20.0
+# A link is done if no more than a tenth is missing. People also turn round in sight of a dead end,
+# so a few metres may be missing even if that is a larger share.
+MISSING_SHARE = 0.1
+MISSING_M, MISSING_SHARE_IF_SHORT = 25.0, 0.4
+
+
+def done_passages(flat: FlatMap, sources: Sequence[Any], by_direction: bool) -> tuple[Bools, tuple[str, ...]]:
+    """Find the passages that are done, with a warning for each source that lies on no street."""
+    if not sources:
+        return np.zeros((len(flat.streets.links), 2), bool), ()
+    log.info("Matching what is done to the streets")
+    matcher = Matcher(flat)
+    found = [_stretches(flat, matcher, source) for source in sources]
+    warnings = [
+        warn(f"--done {source}: none of it lies on these streets.")[0]
+        for source, stretches in zip(sources, found, strict=True)
+        if len(stretches) == 0
+    ]
+    length_m = flat.length_m[:, None]
+    missing_m = length_m - covered_m(flat, np.vstack(found), by_direction=by_direction)
+    allowed_m = np.clip(MISSING_M, MISSING_SHARE * length_m, None).clip(max=MISSING_SHARE_IF_SHORT * length_m)
+    return missing_m <= allowed_m, tuple(warnings)
+
+
+def _stretches(flat: FlatMap, matcher: Matcher, source: Any) -> Floats:
+    tours, segments = _contents(source)
+    stretches = [np.zeros((0, 3))]
+    for tour in tours:
+        layer = read_layer(tour, "lines")
+        if "serve" in layer:
+            lines, _ = simple_parts(layer.geometry[layer["serve"].astype(bool)], "lines")
+            stretches.append(
+                stretches_along(flat, flat.projection.to_metres(lines), TOUR_WITHIN_M, TOUR_PIECE_M)
+            )
+        else:
+            paths = map(shapely.get_coordinates, simple_parts(layer.geometry, "lines")[0])
+            segments += [Segment(path, np.full(len(path), np.nan)) for path in paths]
+    for segment in segments:
+        stretches += map(
+            matcher.stretches, clean(flat, flat.projection.project(segment.lon_lat), segment.time_s)
+        )
+    return np.vstack(stretches)
+
+
+def _contents(source: Any) -> tuple[list[Path], list[Segment]]:
+    """Return the layers that a path names, and its recorded tracks."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"--done takes the path of a track, a tour or a folder, not a {type(source).__name__}."
+        )
+    path = Path(source).expanduser()
+    if path.suffix.lower() in LAYER_SUFFIXES:
+        return [path], []
+    tours = sorted(path.rglob("tour.geojson"))
+    if not tours:
+        return [], read_tracks(path)
+    try:
+        files = track_files(path)
+    except InputError:
+        files = []
+    # The device files beside a tour repeat it, with its deadhead.
+    folders = {folder for tour in tours for folder in (tour.parent, tour.parent / "stages")}
+    recorded = [file for file in files if not (file.parent in folders and file.name.startswith("tour"))]
+    return tours, [segment for file in recorded for segment in read_tracks(file)]

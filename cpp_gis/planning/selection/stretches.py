@@ -1,0 +1,45 @@
+"""How much of each link some lines cover.
+
+A stretch is a row of three numbers: a passage, and from where to where it is covered, both in
+metres from the link's tail and the lesser first.
+"""
+
+import numpy as np
+import shapely
+
+from cpp_gis.files.geodesy import Geometries
+from cpp_gis.planning.flat_map import FlatMap, Segments
+from cpp_gis.solver.problem import Floats
+
+# A line runs along a link, rather than across it, up to this angle.
+ALONG_DEGREES = 35.0
+
+
+def stretches_along(flat: FlatMap, lines: Geometries, radius_m: float, piece_m: float) -> Floats:
+    """Give each piece of some projected lines to the nearest link that runs the same way."""
+    pieces = Segments.of(shapely.segmentize(lines, piece_m))
+    near = flat.near(pieces.points_at(0.5), radius_m)
+    near["cosine"] = (pieces.direction[near["point"]] * near[["east", "north"]].to_numpy()).sum(axis=1)
+    near = near[near["cosine"].abs() > np.cos(np.radians(ALONG_DEGREES))].drop_duplicates("point")
+    half = pieces.length_m[near["point"]] / 2
+    passage = 2 * near["link"] + (near["cosine"] < 0)
+    return np.column_stack([passage, near["along_m"] - half, near["along_m"] + half]).astype(float)
+
+
+def covered_m(flat: FlatMap, stretches: Floats, *, by_direction: bool = False) -> Floats:
+    """Return the metres of each link that are covered at least once, forward and backward.
+
+    Unless ``by_direction``, a stretch counts for both.
+    """
+    if not by_direction:
+        stretches = np.vstack([stretches, stretches])
+        stretches[:, 0] = stretches[:, 0] // 2 * 2 + (np.arange(len(stretches)) >= len(stretches) / 2)
+    passage = stretches[:, 0].astype(np.int64)
+    # With the passages laid end to end, one running maximum finds the overlaps of them all.
+    spacing = flat.length_m.max() + 1
+    spans = np.clip(stretches[:, 1:], 0, flat.length_m[passage // 2, None]) + spacing * passage[:, None]
+    order = np.argsort(spans[:, 0])
+    begin, end = spans[order].T
+    reached = np.maximum.accumulate(np.r_[0, end])
+    new = reached[1:] - np.maximum(begin, reached[:-1])
+    return np.bincount(passage[order], new, 2 * len(flat.lines)).astype(float).reshape(-1, 2)
