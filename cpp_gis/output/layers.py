@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from cpp_gis.files.geodesy import LON_LAT
 from cpp_gis.output.directions import directions
 from cpp_gis.output.steps import steps_of
 from cpp_gis.planning.itinerary import Itinerary
 
-LON_LAT = "EPSG:4326"
 # Seven decimals of a degree are about a centimetre, and what OpenStreetMap stores.
 DECIMALS = 7
 

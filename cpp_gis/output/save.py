@@ -39,6 +39,8 @@ def _write(itinerary: Itinerary, options: OutputOptions, folder: Path) -> list[s
         write_geojson(tour_layer(itinerary), credit, folder / "tour.geojson")
     if "csv" in options.formats:
         _write_directions(itinerary, options.units, folder)
+    if "html" in options.formats:
+        _write_map(itinerary, options, folder / "tour.html")
     if "gpkg" in options.formats:
         write_geopackage(itinerary, options.units, folder / "tour.gpkg")
     return write_device_files(itinerary, options, folder) if options.device_formats else []
@@ -50,3 +52,10 @@ def _write_directions(itinerary: Itinerary, units: str, folder: Path) -> None:
     if sheet["route"].nunique() > 1:
         for route, rows in sheet.groupby("route"):
             write_sheet(rows, folder / f"tour-{route}.csv")
+
+
+def _write_map(itinerary: Itinerary, options: OutputOptions, path: Path) -> None:
+    from cpp_gis.output.webmap import build_map
+
+    page = build_map(itinerary, units=options.units, tiles=options.tiles).get_root().render()
+    path.write_text(page, encoding="utf-8", errors="replace")

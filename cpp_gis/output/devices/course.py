@@ -5,12 +5,11 @@ from datetime import UTC, datetime
 
 import numpy as np
 import shapely
-from pyproj import Geod
 
+from cpp_gis.files.geodesy import Floats, Ints, distances_m
 from cpp_gis.output.manoeuvres import Kind, Manoeuvre
 from cpp_gis.output.steps import route_rows, steps_of
 from cpp_gis.planning.itinerary import Itinerary
-from cpp_gis.solver.problem import Floats, Ints
 
 # What older Garmin units keep of a track, and many units of a course's prompts.
 MOST_POINTS = 10_000
@@ -102,7 +101,7 @@ def _course(itinerary: Itinerary, name: str, route: int, rows: range) -> Course:
     lon = np.where(lon >= 180, lon - 360, lon)  # no format takes 180 degrees east
     junctions = np.r_[0, np.cumsum(np.bincount(owner) - 1)]
 
-    along_m = np.r_[0, np.cumsum(Geod(ellps="WGS84").line_lengths(lon, lat))]
+    along_m = np.r_[0, np.cumsum(distances_m(lon[:-1], lat[:-1], lon[1:], lat[1:]))]
     along_s = np.asarray(np.interp(along_m, along_m[junctions], np.r_[0, passages["duration_s"].cumsum()]))
     prompts = tuple(
         Prompt(int(junctions[step.first - rows.start]), step.manoeuvre, step.instruction)

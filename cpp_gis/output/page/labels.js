@@ -1,0 +1,173 @@
+// Markers, step numbers, arrows and street names, each where nothing more important stands.
+
+const FONT = getComputedStyle(document.documentElement).getPropertyValue("--font");
+// From farther away than this, in metres per pixel, they would hide the streets.
+const NUMBERS_FROM = 1.7;
+const NAMES_FROM = 2.2;
+const ARROWS_FROM = 9;
+
+// Which parts of the picture are taken, on a coarse grid.
+class Space {
+  cells = new Set();
+
+  // Takes the squares around the points if they are all free, or `anyway`.
+  take(points, radius, anyway = false) {
+    const size = 5;
+    const wanted = [];
+    for (const { x, y } of points) {
+      for (let i = Math.round((x - radius) / size); i <= (x + radius) / size; i++) {
+        for (let j = Math.round((y - radius) / size); j <= (y + radius) / size; j++) {
+          const cell = i * 8192 + j;
+          if (!anyway && this.cells.has(cell)) return false;
+          wanted.push(cell);
+        }
+      }
+    }
+    for (const cell of wanted) this.cells.add(cell);
+    return true;
+  }
+}
+
+function paintLabels(context, view, tour, state, { links, routes, lanes, groups }) {
+  Object.assign(context, { textAlign: "center", textBaseline: "middle" });
+  const space = new Space();
+  const badges = [
+    ...placeMarkers(view, tour, state, routes, space),
+    ...placeStops(view, tour, state, space),
+    ...placeNumbers(view, state, routes, lanes, space),
+  ];
+  for (const group of [...groups].reverse()) {
+    if (group.bold || view.metresPerPixel < ARROWS_FROM) paintArrows(context, view, group, space);
+  }
+  if (view.metresPerPixel < NAMES_FROM && !state.tiles) paintNames(context, view, links, lanes, space);
+  for (const badge of badges.reverse()) paintBadge(context, badge);
+}
+
+function placeMarkers(view, tour, state, routes, space) {
+  const badges = [];
+  const isSame = (a, b) => a[0] === b[0] && a[1] === b[1];
+  const depot = routes.every((route) => isSame(route.start, routes[0].start));
+  const pin = (at, text, fill) => {
+    const point = view.point(...at);
+    if (badges.some((other) => other.text === text && apart(other.foot, point) < 1)) return;
+    badges.push({ x: point.x, y: point.y - 21, foot: point, text, fill, size: 12 });
+  };
+  for (const route of routes) {
+    const closed = isSame(route.start, route.end);
+    if (depot) pin(route.start, closed ? "Start and end" : "Start", INK);
+    else pin(route.start, `Start ${route.number}`, route.colour);
+    if (!closed) pin(route.end, "End", INK);
+  }
+  if (depot && routes.length > 1 && !state.step) {
+    for (const { middle, number, colour } of routes) {
+      badges.push({ ...view.point(...middle), text: `${number}`, fill: colour, size: 16 });
+    }
+  }
+  for (const { x, y, text } of badges) space.take(spread({ x, y, dx: 1, dy: 0 }, 6 * text.length), 12, true);
+  return badges;
+}
+
+function placeStops(view, tour, state, space) {
+  const shown = tour.stops.filter((stop) => view.sees(stop) && isStopShown(stop, state));
+  const badges = shown.map((stop) => {
+    const point = view.point(...stop.points);
+    const fill = !stop.order ? tour.colours.unserved : tour.routes.length > 1 ? tour.routes[stop.route - 1].colour : INK;
+    const text = space.take([point], 8) ? `${stop.order || "!"}` : "";
+    return { ...point, text, fill, size: text ? 10 : 4, square: true };
+  });
+  return badges.sort((a, b) => b.size - a.size);
+}
+
+const isStopShown = (stop, state) => !state.route || !stop.route || stop.route === state.route.number;
+
+function placeNumbers(view, state, routes, lanes, space) {
+  const current = state.step;
+  const all = view.metresPerPixel < NUMBERS_FROM ? routes.flatMap((route) => route.steps) : [];
+  const steps = current ? current.route.steps.slice(current.number - 1, current.number + STEPS_AHEAD) : all;
+  return steps.flatMap((step) => {
+    const line = step.passages.slice(0, 4).map((passage) => lanes.get(passage)?.line);
+    if (!line[0]) return [];
+    const way = line.filter(Boolean).flat();
+    const length = lengthOf(way);
+    const distances = [24, 48, 72].filter((distance) => distance < length - 12);
+    if (current) distances.push(length / 2);
+    const spots = distances.map((distance) => along(way, distance));
+    const spot = spots.find((at) => space.take([at], 11)) ?? (step === current && spots[0]);
+    const [fill, size] = step === current ? [HALO_COLOUR, 12] : ["#fff", 10];
+    return spot ? [{ ...spot, text: `${step.number}`, fill, size, ink: INK, edge: step.route.colour }] : [];
+  });
+}
+
+function paintBadge(context, { x, y, text, fill, size, foot, square, ink = "#fff", edge = "#fff" }) {
+  context.font = `700 ${size}px ${FONT}`;
+  const height = 1.6 * size;
+  const width = Math.max(height, context.measureText(text).width + 0.8 * size);
+  Object.assign(context, { fillStyle: fill, strokeStyle: edge, lineWidth: 3 });
+  context.beginPath();
+  context.roundRect(x - width / 2, y - height / 2, width, height, square ? 2 : height / 2);
+  if (foot) {
+    trace(context, [{ x: x - 6, y: y + 7 }, { x: x + 6, y: y + 7 }, { x, y: foot.y - 4 }]);
+    context.closePath();
+    context.moveTo(foot.x + 4, foot.y);
+    context.arc(foot.x, foot.y, 4, 0, 2 * Math.PI);
+  }
+  context.stroke();
+  context.fill();
+  context.fillStyle = ink;
+  context.fillText(text, x, y + 0.5);
+}
+
+function paintArrows(context, view, { lanes, colour, bold }, space) {
+  const size = 0.8 * Math.max(view.lineWidth, bold ? 4 : 0) + 2;
+  context.beginPath();
+  for (const { line, length } of lanes) {
+    const count = length < 26 ? 0 : Math.ceil(Math.min(length, 20000) / 160);
+    for (let i = 0; i < count; i++) {
+      // Past the middle, so that the arrows of two opposite lanes do not meet.
+      const { x, y, dx, dy } = along(line, ((i + 0.64) * length) / count);
+      if (!space.take([{ x, y }], bold ? 4 : 7)) continue;
+      const corner = (ahead, right) => ({ x: x + size * (ahead * dx - right * dy), y: y + size * (ahead * dy + right * dx) });
+      trace(context, [corner(1.1, 0), corner(-0.8, 0.9), corner(-0.4, 0), corner(-0.8, -0.9)]);
+      context.closePath();
+    }
+  }
+  Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 1.5 });
+  context.stroke();
+  context.fill();
+}
+
+function paintNames(context, view, links, lanes, space) {
+  Object.assign(context, { font: `11px ${FONT}`, fillStyle: "#454d59", strokeStyle: PAPER, lineWidth: 3 });
+  const named = links.filter((link) => link.name).map((link) => ({ link, line: view.line(link) }));
+  const placed = new Map();
+  for (const street of named) street.length = lengthOf(street.line);
+  for (const { link, line, length } of named.sort((a, b) => b.length - a.length)) {
+    if (length < 30) break;
+    const width = context.measureText(link.name).width;
+    const reach = Math.min(width, length) / 2;
+    const [a, middle, b] = [-reach, 0, reach].map((offset) => along(line, length / 2 + offset));
+    const twins = placed.get(link.name) ?? [];
+    if (length < 0.6 * width || apart(a, b) < 1.94 * reach || twins.some((at) => apart(at, middle) < 280)) continue;
+
+    const upright = (b.x < a.x ? -1 : 1) / apart(a, b);
+    const [dx, dy] = [(b.x - a.x) * upright, (b.y - a.y) * upright];
+    const count = link.passages.reduce((most, passage) => Math.max(most, lanes.get(passage)?.count ?? 0), 0);
+    const aside = count ? (count * view.laneWidth) / 2 + 9 : 0;
+    const spots = [aside, -aside].map((up) => ({ x: middle.x + dy * up, y: middle.y - dx * up, dx, dy }));
+    const spot = spots.find((at) => space.take(spread(at, width), 3));
+    if (!spot) continue;
+    placed.set(link.name, [...twins, middle]);
+    context.save();
+    context.transform(dx, dy, -dy, dx, spot.x, spot.y);
+    context.strokeText(link.name, 0, 0);
+    context.fillText(link.name, 0, 0);
+    context.restore();
+  }
+}
+
+// Points along a label of this width.
+function spread({ x, y, dx, dy }, width) {
+  const points = [];
+  for (let at = -width / 2; at <= width / 2; at += 5) points.push({ x: x + dx * at, y: y + dy * at });
+  return points;
+}

@@ -1,0 +1,87 @@
+// The page as a whole: one state, the actions that change it, and the parts that show it.
+
+const OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
+
+function showTour(map) {
+  const tour = readTour(JSON.parse(byId("tour-data").textContent), map);
+  const state = { route: null, step: null, picked: null, tiles: false };
+
+  function change(changes, { playing = false } = {}) {
+    if (!playing) player.pause();
+    Object.assign(state, changes);
+    for (const part of [panel, player, legend]) part.update();
+    layer.repaint();
+  }
+
+  function pick(thing, latlng) {
+    change({ picked: thing?.cells ? null : thing }, { playing: !thing });
+    if (!thing) return;
+    const listed = thing.reason ? thing : thing.passages && passagesAlong(thing, tour, state)[0]?.step;
+    if (listed) panel.scrollTo(listed);
+    const content = describe(thing, tour, state, actions);
+    L.popup({ maxWidth: 260, maxHeight: map.getSize().y / 2 }).setLatLng(latlng).setContent(content).openOn(map);
+  }
+
+  const actions = {
+    goTo(step, { closeUp = false, playing = false } = {}) {
+      map.closePopup();
+      change({ step, picked: null }, { playing });
+      if (!step) return;
+      panel.scrollTo(step);
+      reveal(map, layer, boxOfStep(step), closeUp);
+    },
+    showRoute(route) {
+      map.closePopup();
+      change({ route, step: null, picked: null });
+      fitBox(map, boxOfTour(tour, route));
+    },
+    overview: () => actions.showRoute(state.step ? state.route : null),
+    showUnserved(street) {
+      reveal(map, layer, street.box, true);
+      const line = layer.view.line(street);
+      const { x, y } = along(line, lengthOf(line) / 2);
+      pick(street, map.unproject([x + layer.view.left, y + layer.view.top]));
+    },
+  };
+
+  const panel = buildPanel(tour, state, actions);
+  const player = buildPlayer(tour, state, actions);
+  const legend = buildLegend(map, tour, state);
+  // Above the tiles, and under the layers that a user adds.
+  map.createPane("tour").style.zIndex = 350;
+  const layer = new TourLayer({ tour, state });
+  map.invalidateSize().setMaxZoom(21);
+  fitBox(map, boxOfTour(tour, null));
+  layer.addTo(map);
+  change({});
+
+  map.on("click", ({ latlng }) => pick(thingAt(map, layer.view, latlng, tour, state), latlng));
+  // A notebook may load the page while its cell has no size yet.
+  map.on("resize", ({ oldSize }) => oldSize.x * oldSize.y || actions.showRoute(state.route));
+  new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
+  L.control.scale({ metric: !tour.imperial, imperial: tour.imperial }).addTo(map);
+  map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
+  map.attributionControl.addAttribution(creditAsHtml(tour.credit));
+  if (tour.tiles) offerTiles(map, tour.tiles, (tiles) => change({ tiles }, { playing: true }));
+  preparePrinting(map, tour, state);
+  return { tour, state, layer };
+}
+
+function creditAsHtml(credit) {
+  return element("span", credit).innerHTML.replace("© OpenStreetMap contributors", OSM_CREDIT);
+}
+
+// No tile is requested until the viewer asks, and the page draws its own streets until one arrives.
+function offerTiles(map, { url, osm }, onShown) {
+  const tiles = L.tileLayer(url, { maxZoom: 21, maxNativeZoom: 19, opacity: 0.75, attribution: osm ? OSM_CREDIT : "" });
+  const note = (text) => Object.assign(byId("tiles-note"), { textContent: text, hidden: !text });
+  tiles.on("tileerror", () => note("The background needs a network, and a tile server that admits this page."));
+  byId("tiles").hidden = false;
+  byId("tiles").onchange = ({ target: { checked } }) => {
+    const unnamed = checked && osm && location.protocol === "file:";
+    note(unnamed ? "OpenStreetMap may refuse a page opened from a file. Then open it from a web server." : "");
+    tiles.off("tileload").remove();
+    onShown(false);
+    if (checked) tiles.once("tileload", () => onShown(true)).addTo(map);
+  };
+}

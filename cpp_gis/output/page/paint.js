@@ -1,0 +1,94 @@
+// Painting the streets and the routes on a canvas.
+
+const PAPER = "#f4f2ed";
+const INK = "#1c2430";
+const AREA_COLOUR = "#7d6fb0";
+const DONE_COLOUR = "#7f8894";
+const HALO_COLOUR = "#ffd53d";
+const STEPS_AHEAD = 3;
+// Browsers slow down on one path of very many lines.
+const LINES_PER_STROKE = 200;
+
+// `state` says which route is shown alone, the current step, and the street that was picked.
+function paint(context, view, tour, state) {
+  context.lineJoin = "round";
+  const links = tour.links.filter((link) => view.sees(link));
+  const routes = state.route ? [state.route] : tour.routes;
+  const lanes = layLanes(links, view, (passage) => !state.route || passage.step.route === state.route);
+  const groups = groupLanes(lanes, routes, tour, state);
+  const stroke = (things, style) => strokeAll(context, things, style, (c, thing) => trace(c, view.line(thing)));
+  const width = view.lineWidth;
+
+  if (!state.tiles) {
+    const close = width > 2.4;
+    stroke(links, { colour: close ? "#dad6cc" : "#d3cfc5", width: close ? 1.6 * width + 2 : 0.9 * width });
+    if (close) stroke(links, { colour: "#fff", width: 1.6 * width });
+  }
+  stroke(tour.outline, { colour: AREA_COLOUR, width: 1.5, dashes: [10, 4, 2, 4] });
+  if (state.picked) stroke([state.picked], { colour: HALO_COLOUR, width: 3 * width + 10 });
+  const unserved = tour.unserved.filter((street) => view.sees(street));
+  stroke(unserved, { colour: paler(tour.colours.unserved, 0.85), width: 1.6 * width });
+  stroke(unserved, { colour: tour.colours.unserved, width, dashes: [0.01, 1.9 * width], cap: "round" });
+
+  for (const group of groups) paintLanes(context, view, group);
+  paintLabels(context, view, tour, state, { links, routes, lanes, groups });
+}
+
+// Lanes that look alike, in the order in which they are painted.
+function groupLanes(lanes, routes, tour, state) {
+  const groups = new Map();
+  for (const route of routes) {
+    let previous;
+    for (const passage of route.passages) {
+      const lane = lanes.get(passage);
+      if (lane && previous) [lane.previous, previous.next] = [previous, lane];
+      previous = lane;
+      if (!lane) continue;
+      const phase = phaseOf(passage.step, state.step);
+      const key = (route.number * PHASES.length + phase) * 2 + passage.serve;
+      if (!groups.has(key)) groups.set(key, { ...lookOf(tour, route, PHASES[phase], passage.serve), phase, lanes: [] });
+      groups.get(key).lanes.push(lane);
+    }
+  }
+  return [...groups.values()].sort((a, b) => a.phase - b.phase || a.serves - b.serves);
+}
+
+const PHASES = ["later", "done", "plain", "next", "current"];
+
+function phaseOf(step, current) {
+  if (!current) return PHASES.indexOf("plain");
+  const ahead = step.route === current.route ? step.index - current.index : Infinity;
+  return PHASES.indexOf(ahead < 0 ? "done" : ahead === 0 ? "current" : ahead <= STEPS_AHEAD ? "next" : "later");
+}
+
+function lookOf(tour, route, phase, serves) {
+  const own = serves || tour.routes.length > 1 ? route.colour : tour.colours.deadhead;
+  const colour = { later: paler(own, 0.68), done: DONE_COLOUR }[phase] ?? own;
+  return { colour, serves, bold: phase === "next" || phase === "current", halo: phase === "current" };
+}
+
+function paintLanes(context, view, { lanes, colour, serves, bold, halo }) {
+  const stroke = (style) => strokeAll(context, lanes, style, (c, lane) => traceLane(c, lane, view));
+  const width = (bold ? Math.max(3, 1.15 * view.lineWidth) : view.lineWidth) * (serves ? 1 : 0.8);
+  if (bold) stroke({ colour: halo ? HALO_COLOUR : "#fff", width: width + (halo ? 9 : 3) });
+  // Under the dashes, a pale line keeps short pieces from vanishing.
+  if (!serves) stroke({ colour: paler(colour, 0.72), width });
+  stroke({ colour, width, dashes: serves ? [] : [1.6 * width + 1, width + 1] });
+}
+
+function strokeAll(context, things, { colour, width, dashes = [], cap }, addToPath) {
+  Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: cap ?? (dashes.length ? "butt" : "round") });
+  context.setLineDash(dashes);
+  for (let first = 0; first < things.length; first += LINES_PER_STROKE) {
+    context.beginPath();
+    for (const thing of things.slice(first, first + LINES_PER_STROKE)) addToPath(context, thing);
+    context.stroke();
+  }
+  context.setLineDash([]);
+}
+
+// Mixed with white, not made transparent, so that lines do not darken where they meet.
+function paler(colour, share) {
+  const channel = (at) => Math.round(parseInt(colour.slice(at, at + 2), 16) * (1 - share) + 255 * share);
+  return `#${[1, 3, 5].map((at) => channel(at).toString(16).padStart(2, "0")).join("")}`;
+}

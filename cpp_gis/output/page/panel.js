@@ -1,0 +1,125 @@
+// The panel beside the map, and the legend.
+
+function buildPanel(tour, state, actions) {
+  showSummary(tour);
+  const routeRows = buildRouteTable(tour, actions);
+  const steps = new List(
+    byId("steps"),
+    (step) => stepRow(tour, step, actions),
+    (row, step) => {
+      row.ariaCurrent = step === state.step;
+      row.classList.toggle("done", step.route === state.step?.route && step.index < state.step.index);
+      row.classList.toggle("related", step.passages.some((passage) => passage.link === state.picked));
+    },
+  );
+  const unserved = new List(
+    byId("unserved"),
+    (street) => unservedRow(tour, street, actions),
+    (row, street) => (row.ariaCurrent = street === state.picked),
+  );
+  const tabs = [...byId("tabs").querySelectorAll("[data-tab]")];
+  const openTab = (name) => {
+    byId("panel").dataset.tab = name;
+    for (const tab of tabs) tab.ariaPressed = tab.dataset.tab === name;
+  };
+  for (const tab of tabs) {
+    tab.onclick = () => openTab(tab.dataset.tab);
+    tab.hidden = tour[tab.dataset.tab]?.length === 0;
+  }
+  openTab(["steps", "unserved", "notes"].find((name) => tour[name].length) ?? "summary");
+
+  return {
+    update() {
+      steps.show(stepsShown(tour, state));
+      unserved.show(tour.unserved);
+      for (const [route, row] of routeRows) row.ariaCurrent = route === state.route;
+    },
+    scrollTo(item) {
+      openTab(item.reason === undefined ? "steps" : "unserved");
+      (item.reason === undefined ? steps : unserved).scrollTo(item);
+    },
+  };
+}
+
+const stepsShown = (tour, state) => (state.route ?? tour).steps;
+
+function showSummary(tour) {
+  byId("headline").textContent = tour.headline;
+  byId("verdict").textContent = tour.verdict;
+  for (const [caption, value] of Object.entries(tour.figures)) {
+    byId("figures").append(element("div", element("dt", caption), element("dd", value)));
+  }
+  byId("notes").append(...tour.notes.map((note) => element("li", note)));
+}
+
+// Returns the table's rows by route; that of all routes stands under null.
+function buildRouteTable(tour, actions) {
+  const rows = new Map();
+  if (tour.routes.length < 2) return rows;
+  for (const route of [null, ...tour.routes]) {
+    const cells = route ? [route.length, route.served, route.time] : [tour.length, tour.figures.served, tour.figures.time];
+    const name = button("", null, route ? routeChip(route) : "All");
+    name.ariaLabel = route ? `Show route ${route.number} alone` : "Show all routes";
+    const row = element("tr", ...[name, ...cells].map((cell) => element("td", cell)));
+    row.onclick = () => actions.showRoute(route);
+    rows.set(route, row);
+  }
+  byId("routes").hidden = false;
+  byId("routes").querySelector("tbody").append(...rows.values());
+  return rows;
+}
+
+const routeChip = (route) => coloured(element("span.chip", route.number), route.colour);
+
+function stepRow(tour, step, actions) {
+  const number = tour.routes.length > 1 ? `${step.route.number}.${step.number}` : step.number;
+  const parts = [element("span.number", number), icon(step.icon), stepWords(step)];
+  const row = button(".row", () => actions.goTo(step, { closeUp: true }), ...parts);
+  row.title = [step.instruction, step.work].filter(Boolean).join(": ");
+  return coloured(row, step.route.colour);
+}
+
+function stepWords(step) {
+  const work = element(step.work === "travel" ? "span.travels" : "span.serves", step.work);
+  const way = step.passages.length ? [element("span.distance", step.distance), work] : [];
+  return words(step.instruction, ...way, element("span.total", `${step.total} · ${step.time}`));
+}
+
+function words(main, ...details) {
+  return element("span.words", element("span.instruction", main), element("span.details", ...details));
+}
+
+function unservedRow(tour, street, actions) {
+  const text = words(street.reason, element("span", nameOf(street)), element("span.total", street.distance));
+  return coloured(button(".row", () => actions.showUnserved(street), icon("unserved"), text), tour.colours.unserved);
+}
+
+const nameOf = (street) => street.name || "Unnamed street";
+
+function legendItems(tour, state) {
+  const line = (stroke, width, more) => ({ d: "M3 7H27", stroke, "stroke-width": width, ...more });
+  const colour = (state.step?.route ?? state.route ?? tour.routes[0])?.colour;
+  const several = tour.routes.length > 1;
+  const served = several && !state.route && !state.step ? INK : colour;
+  const items = [
+    [colour, "Served", line(served, 4), { d: "M22 7 12 2l2 5-2 5Z", fill: served }],
+    [colour, "Deadhead (travel only)", line(several ? served : tour.colours.deadhead, 3, { "stroke-dasharray": "6 3" })],
+    [tour.unserved.length, "Not served", line(tour.colours.unserved, 4, { "stroke-dasharray": "0 7", "stroke-linecap": "round" })],
+    [tour.outline.length, "Area", line(AREA_COLOUR, 1.5, { "stroke-dasharray": "9 3 2 3" })],
+    [tour.stops.length, "Stop, in order", { d: "M10 2h10v10H10Z", fill: INK }],
+    [state.step, "This step", line(HALO_COLOUR, 11), line(colour, 4)],
+    [state.step, "Done", line(DONE_COLOUR, 4)],
+    [state.step, "Later", line(colour && paler(colour, 0.68), 4)],
+  ];
+  return items
+    .filter(([applies]) => applies)
+    .map(([, text, ...paths]) => element("li", drawing({ width: 30, height: 14 }, ...paths), text));
+}
+
+function buildLegend(map, tour, state) {
+  const legend = byId("legend");
+  legend.open = map.getSize().x > 560;
+  L.DomEvent.disableClickPropagation(legend);
+  Object.assign(L.control({ position: "topright" }), { onAdd: () => legend }).addTo(map);
+  return { update: () => legend.querySelector("ul").replaceChildren(...legendItems(tour, state)) };
+}

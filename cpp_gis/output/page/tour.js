@@ -1,0 +1,84 @@
+// The data of page_data.py as objects. Points are pixels of the map at zoom 0, as [x, y, x, y, ...].
+
+function readTour(data, map) {
+  const read = (columns) => rowsOf(columns, readLines(columns.lines, data.unitsPerDegree, map));
+  const links = read(data.links);
+  for (const link of links) link.passages = [];
+  const passages = rowsOf(data.passages, data.passages.link.map(() => ({})));
+  const steps = rowsOf(data.steps, data.steps.number.map((_, index) => ({ index })));
+  const routes = data.routes.map((route, index) => ({ ...route, number: index + 1, steps: [] }));
+
+  let route = -1;
+  let first = 0;
+  for (const step of steps) {
+    if (step.number === 1) route += 1;
+    step.route = routes[route];
+    step.route.steps.push(step);
+    step.passages = passages.slice(first, (first += step.passages));
+    for (const passage of step.passages) {
+      passage.step = step;
+      passage.link = links[passage.link];
+      passage.link.passages.push(passage);
+    }
+  }
+  routes.forEach(describeRoute);
+  const outline = readLines(data.outline, data.unitsPerDegree, map);
+  return { ...data, links, steps, routes, outline, unserved: read(data.unserved), stops: read(data.stops) };
+}
+
+// Copies each column onto the rows. A column of texts holds each text once, and an index into them.
+function rowsOf(columns, rows) {
+  for (const [name, column] of Object.entries(columns)) {
+    if (name === "lines") continue;
+    rows.forEach((row, i) => (row[name] = column.texts ? column.texts[column.index[i]] : column[i]));
+  }
+  return rows;
+}
+
+function readLines({ points: counts, lat, lon }, unitsPerDegree, map) {
+  let [at, north, east] = [0, 0, 0];
+  return counts.map((count) => {
+    const points = [];
+    for (const end = at + count; at < end; at++) {
+      north += lat[at];
+      east += lon[at];
+      const { x, y } = map.project([north / unitsPerDegree, east / unitsPerDegree], 0);
+      points.push(x, y);
+    }
+    return { points, box: boxOfPoints(points) };
+  });
+}
+
+function describeRoute(route) {
+  route.passages = route.steps.flatMap((step) => step.passages);
+  const [first, last] = [route.passages[0], route.passages.at(-1)];
+  route.start = endOf(first.link, !first.forward);
+  route.end = endOf(last.link, last.forward);
+  route.box = boxAround(route.passages.map((passage) => passage.link));
+  const served = route.passages.filter((passage) => passage.serve).map((passage) => passage.link.points);
+  const median = (axis) => served.map((points) => points[axis]).sort((a, b) => a - b)[served.length >> 1];
+  route.middle = served.length ? [median(0), median(1)] : route.start;
+}
+
+const endOf = (link, atHead) => (atHead ? link.points.slice(-2) : link.points.slice(0, 2));
+
+// A box is [left, top, right, bottom].
+function boxOfPoints(points) {
+  const box = [Infinity, Infinity, -Infinity, -Infinity];
+  points.forEach((value, i) => {
+    box[i % 2] = Math.min(box[i % 2], value);
+    box[2 + (i % 2)] = Math.max(box[2 + (i % 2)], value);
+  });
+  return box;
+}
+
+const boxAround = (things) => boxOfPoints(things.flatMap((thing) => thing.box));
+
+function boxOfStep(step) {
+  return step.passages.length ? boxAround(step.passages.map((p) => p.link)) : boxOfPoints(step.route.end);
+}
+
+// The box of one route, or of all there is to see.
+function boxOfTour(tour, route) {
+  return route?.box ?? boxAround([tour.routes, tour.unserved, tour.links].find((things) => things.length));
+}

@@ -1,0 +1,145 @@
+"""A static picture of a plan."""
+
+import math
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+from cpp_gis.files.geodesy import Floats, LocalProjection
+from cpp_gis.output import scene as look
+from cpp_gis.output.steps import route_rows
+from cpp_gis.output.text import MILE_M, distance_text
+from cpp_gis.planning.itinerary import Itinerary
+
+INK = "#1c2430"
+DASHES = (0, (2.5, 1.5))
+# Beyond this many, the routes' numbers on the picture stand in for the legend.
+MOST_ROUTES_IN_LEGEND = 8
+# In a city's tour, arrows would hide the streets.
+MOST_ARROWS = 150
+
+
+def plot(itinerary: Itinerary, ax: Axes | None = None, *, units: str = "metric") -> Axes:
+    """Draw the plan, on new axes unless given some. Their coordinates are metres from its centre."""
+    if ax is None:
+        ax = plt.subplots(figsize=(8, 8), layout="constrained")[1]
+    scene = look.scene_of(itinerary)
+    plane = scene.plane
+    streets = _in_metres(plane, itinerary.streets.links.geometry.iloc[scene.links])
+    passages = _in_metres(plane, itinerary.passages.geometry)
+    unserved = _in_metres(plane, itinerary.unserved.geometry)
+    extent_m = _frame(ax, np.concatenate(passages or unserved or streets))
+    width = float(np.clip(60 / math.sqrt(extent_m), 0.35, 2.5))
+
+    _draw(ax, streets, color="#dcd9d2", linewidth=0.8 * width)
+    _draw(ax, _in_metres(plane, scene.outline), "Area", color="#7d6fb0", linewidth=1, linestyle="-.")
+    _draw(ax, unserved, "Not served", color=look.UNSERVED_COLOUR, linewidth=1.2 * width, linestyle=":")
+    _draw_routes(ax, itinerary, passages, width, extent_m)
+    if itinerary.stop_points is not None:
+        stops = plane.project(shapely.get_coordinates(itinerary.stop_points))
+        ax.plot(*stops.T, "s", color="white", markeredgecolor=INK, markersize=4, label="Stop")
+    _caption(ax, itinerary, extent_m, units)
+    return ax
+
+
+def _in_metres(plane: LocalProjection, lines: Any) -> list[Floats]:
+    lines = np.asarray(lines, dtype=object)
+    points = plane.project(shapely.get_coordinates(lines))
+    return np.split(points, np.cumsum(shapely.get_num_coordinates(lines), dtype=int))[:-1]
+
+
+def _frame(ax: Axes, points: Floats) -> float:
+    """Fit the axes around the points, and return the larger side in metres."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    extent_m = max(float((high - low).max()), 50.0)
+    margin = np.maximum(0.06 * extent_m, (extent_m / 2 - (high - low)) / 2)
+    ax.set(xlim=(low[0] - margin[0], high[0] + margin[0]), ylim=(low[1] - margin[1], high[1] + margin[1]))
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+    return extent_m
+
+
+def _draw(ax: Axes, lines: list[Floats], label: str | None = None, **style: Any) -> None:
+    if lines:
+        ax.add_collection(LineCollection(lines, label=label, **style), autolim=False)
+
+
+def _draw_routes(ax: Axes, itinerary: Itinerary, lines: list[Floats], width: float, extent_m: float) -> None:
+    routes = route_rows(itinerary)
+    serves = itinerary.passages["serve"].tolist()
+    aside_m = width * extent_m / 400
+    for index, (route, rows) in enumerate(routes.items()):
+        colour = look.route_colour(index)
+        served = [lines[row] for row in rows if serves[row]]
+        deadhead = [_to_the_right(lines[row], aside_m) for row in rows if not serves[row]]
+        alone, first = len(routes) == 1, index == 0
+        label = "Served" if alone else f"Route {route}" if len(routes) <= MOST_ROUTES_IN_LEGEND else None
+        _draw(ax, served, label, color=colour, linewidth=width, capstyle="round", zorder=2.1)
+        dashed = {"color": look.DEADHEAD_COLOUR if alone else colour, "linestyle": DASHES}
+        _draw(ax, deadhead, "Deadhead" if first else None, linewidth=0.7 * width, **dashed)
+        _draw_arrows(ax, served, colour, width, extent_m)
+
+        start, end = lines[rows[0]][0], lines[rows[-1]][-1]
+        marker: dict[str, Any] = {"color": INK, "markeredgecolor": "white", "markersize": 9, "zorder": 4}
+        ax.plot(*start, "o", label="Start" if first else None, **marker)
+        if not np.allclose(start, end, atol=0.1):
+            ax.plot(*end, "X", label="End" if first else None, **marker)
+        if not alone and served:
+            x, y = np.median(np.concatenate(served), axis=0)
+            badge = {"boxstyle": "circle", "facecolor": colour, "edgecolor": "white"}
+            ax.text(x, y, str(route), color="white", weight="bold", ha="center", va="center", bbox=badge)
+
+
+def _to_the_right(line: Floats, metres: float) -> Floats:
+    east, north = np.gradient(line, axis=0).T
+    shifted: Floats = (
+        line + metres * np.column_stack([north, -east]) / np.hypot(east, north).clip(1e-9)[:, None]
+    )
+    return shifted
+
+
+def _draw_arrows(ax: Axes, lines: list[Floats], colour: str, width: float, extent_m: float) -> None:
+    shapes = np.array([shapely.linestrings(line) for line in lines], dtype=object)
+    lengths = shapely.length(shapes)
+    longest = np.argsort(-lengths)[:MOST_ARROWS]
+    shapes = shapes[longest[lengths[longest] > extent_m / 25]]
+    if len(shapes):
+        before, middle = (
+            shapely.get_coordinates(shapely.line_interpolate_point(shapes, at, normalized=True))
+            for at in (0.48, 0.5)
+        )
+        heading = (middle - before) / np.hypot(*(middle - before).T).clip(1e-9)[:, None]
+        head: dict[str, Any] = {"headwidth": 4, "headlength": 5, "headaxislength": 4.5, "width": width / 72}
+        ax.quiver(
+            *middle.T,
+            *heading.T,
+            color=colour,
+            units="inches",
+            scale=72 / (5 * width),
+            pivot="mid",
+            zorder=2.2,
+            **head,
+        )
+
+
+def _caption(ax: Axes, itinerary: Itinerary, extent_m: float, units: str) -> None:
+    summary = itinerary.summary
+    figures = ", ".join(f"{caption} {value}" for caption, value in look.figures(summary, units).items())
+    ax.set_title(f"{look.headline(summary, units)}\n{figures}", loc="left", fontsize=11, color=INK)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False, fontsize=9)
+
+    unit_m = MILE_M if units == "imperial" else 1000.0
+    bar_m = unit_m * max(0.1, 10 ** math.floor(math.log10(extent_m / 3 / unit_m)))
+    ax.add_artist(
+        AnchoredSizeBar(ax.transData, bar_m, distance_text(bar_m, units), "lower left", frameon=False)
+    )
+    credit = itinerary.streets.credit
+    ax.text(
+        1, 0.005, credit, transform=ax.transAxes, ha="right", fontsize=7, color="#5b6472", parse_math=False
+    )

@@ -1,0 +1,103 @@
+"""What the map page and the picture both show: colours, surroundings and headline figures."""
+
+import colorsys
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from cpp_gis.files.geodesy import Geometries, Ints, LocalProjection
+from cpp_gis.output.text import distance_text, duration_text
+from cpp_gis.planning.itinerary import Itinerary, Summary
+
+# Colour is never the only sign: deadhead is dashed, unserved streets are dotted, routes are numbered.
+DEADHEAD_COLOUR = "#e8820c"
+UNSERVED_COLOUR = "#c4122f"
+# The first ones stay apart for colour-blind eyes too. None is the red of unserved streets.
+_ROUTE_COLOURS = ("#1565c0", "#e08a00", "#009e73", "#b5499b", "#3d3d52", "#39a9dc", "#8c5a2b", "#8a9a00")
+_GOLDEN_TURN = (3 - math.sqrt(5)) / 2
+# Streets are shown this far around the tour: a share of its extent, and at least so many metres.
+MARGIN_SHARE = 0.5
+MARGIN_M = 600.0
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """The ground of a plan.
+
+    Attributes
+    ----------
+    plane
+        A flat map in metres around it.
+    links
+        The rows of the links that are passed or lie near, in ascending order.
+    outline
+        The edges of the area, as lines in longitude and latitude.
+    """
+
+    plane: LocalProjection
+    links: Ints
+    outline: Geometries
+
+
+def scene_of(itinerary: Itinerary) -> Scene:
+    """Return the ground around the routes and the unserved streets, or all of it without either."""
+    streets = itinerary.streets
+    lines = streets.links.geometry.to_numpy()
+    shown = np.r_[
+        lines[np.unique(itinerary.passages["link"]).astype(int)], itinerary.unserved.geometry.to_numpy()
+    ]
+    shown = shown if len(shown) else lines
+    plane = LocalProjection.around(shown)
+
+    low, high = shapely.total_bounds(plane.to_metres(shown)).reshape(2, 2)
+    margin = max(MARGIN_M, MARGIN_SHARE * (high - low).max())
+    starts = plane.project(shapely.get_coordinates(shapely.get_point(lines, 0)))
+    near = ((starts >= low - margin) & (starts <= high + margin)).all(axis=1)
+
+    areas = [] if streets.area is None else shapely.get_parts(plane.area_to_metres(streets.area))
+    outline = plane.to_degrees(shapely.get_rings(np.asarray(areas, dtype=object)))
+    return Scene(plane, np.flatnonzero(near), outline)
+
+
+def route_colour(index: int) -> str:
+    """Return the colour of the route with this index, counted from 0."""
+    if index < len(_ROUTE_COLOURS):
+        return _ROUTE_COLOURS[index]
+    hue = 0.06 + 0.84 * (index * _GOLDEN_TURN % 1)
+    channels = colorsys.hls_to_rgb(hue, (0.32, 0.42, 0.52)[index % 3], 0.68)
+    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
+
+
+def headline(summary: Summary, units: str) -> str:
+    """Say in a few words what the plan is."""
+    if not summary.routes:
+        return "No street could be served" if summary.unserved_m else "Nothing left to serve"
+    length = distance_text(summary.length_m, units)
+    return (
+        f"A tour of {length}"
+        if len(summary.routes) == 1
+        else f"{len(summary.routes)} routes, {length} in all"
+    )
+
+
+def figures(summary: Summary, units: str) -> dict[str, str]:
+    """Return the main figures, by their captions."""
+    return {
+        "served": distance_text(summary.served_m, units),
+        "deadhead": distance_text(summary.deadhead_m, units),
+        "not served": distance_text(summary.unserved_m, units),
+        "time": duration_text(summary.duration_s),
+    }
+
+
+def verdict(summary: Summary) -> str:
+    """Say how near the plan is to the best possible."""
+    if not summary.routes:
+        return ""
+    best = "quickest" if summary.minimize == "time" else "shortest"
+    subject = "The longest route is" if summary.objective == "longest" else "It is"
+    if summary.optimal:
+        return f"{subject} proven to be the {best} possible."
+    return f"{subject} within {max(1, math.ceil(summary.gap * 10_000)) / 100:g}% of the {best} possible."
