@@ -1,0 +1,139 @@
+"""The legal moves on a raw map. A step is (way id, point, next point)."""
+
+from collections import Counter, defaultdict
+from itertools import pairwise, permutations
+
+import numpy as np
+
+from tests.checker import rules
+
+
+def reverse(step):
+    return step[0], step[2], step[1]
+
+
+def matches(tags, selectors):
+    pairs = (selector.split("=", 1) for selector in selectors)
+    return any(key in tags and tags[key] in values.split(",") for key, values in pairs)
+
+
+class Network:
+    def __init__(self, raw, profile, serve=(), avoid=(), depots=()):
+        self.raw = raw
+        self.roles = {way: role for way, tags in raw.tags.items() if (role := rules.role(tags, profile))}
+        self.blocked = {point for point, tags in raw.barriers.items() if rules.blocks(tags, profile)}
+        self.points = {way: list(raw.points[way]) for way in self.roles}
+        self.junctions = self._junctions()
+        for way, point in depots:
+            self._insert(way, point)
+
+        self.steps, self.exits = {}, defaultdict(list)
+        for way, role in self.roles.items():
+            tags = raw.tags[way]
+            if matches(tags, avoid) or (role == "on_request" and not matches(tags, serve)):
+                continue
+            forward, backward = rules.directions(tags, profile)
+            along = self.along(way)
+            self.steps[way] = along * forward + [reverse(step) for step in along] * backward
+            for step in self.steps[way]:
+                self.exits[step[1]].append(step)
+
+        self.restrictions = defaultdict(list)
+        for number, tags, members in raw.relations:
+            if kind := rules.restriction_kind(tags, profile):
+                for steps in self._manoeuvres(members):
+                    self.restrictions[steps[0]].append((number, kind, steps[1:]))
+
+    def along(self, way):
+        return [(way, a, b) for a, b in pairwise(self.points[way]) if a and b]
+
+    def links(self, way):
+        """Cut a way at its junctions, into lists of steps."""
+        links = []
+        for step in self.along(way):
+            if not links or step[1] in self.junctions or links[-1][-1][2] != step[1]:
+                links.append([])
+            links[-1].append(step)
+        return links
+
+    def follow(self, last, pending, step):
+        """Take `step` after `last`. Return what is wrong, and the restrictions that are then under way."""
+        if step[1] in self.blocked and step != reverse(last):
+            return "passes a barrier", ()
+        live = (*pending, *self.restrictions.get(last, ()))
+        for number, kind, rest in live:
+            if kind == "no" and rest == (step,):
+                return f"breaks restriction {number}", ()
+        only = [(number, rest) for number, kind, rest in live if kind == "only"]
+        if only and all(rest[0] != step for _, rest in only):
+            return f"breaks restriction {only[0][0]}", ()
+        return None, tuple(
+            (number, kind, rest[1:]) for number, kind, rest in live if rest[1:] and rest[0] == step
+        )
+
+    def is_dead_end(self, step):
+        exits = (other for other in self.exits[step[2]] if other != reverse(step))
+        return all(self.follow(step, (), other)[0] for other in exits)
+
+    def round_trip_steps(self, origin):
+        """Return the steps that a legal round trip through `origin`, a (step, pending) pair, can take."""
+        sources, todo = defaultdict(list), [origin]
+        while todo:
+            state = todo.pop()
+            for step in self.exits[state[0][2]]:
+                fault, pending = self.follow(*state, step)
+                if not fault:
+                    if (step, pending) not in sources:
+                        todo.append((step, pending))
+                    sources[step, pending].append(state)
+        returning, todo = set(), [origin]
+        while todo:
+            new = set(sources[todo.pop()]) - returning
+            returning |= new
+            todo += new
+        return {step for step, _ in returning}
+
+    def _junctions(self):
+        uses = Counter(point for points in self.points.values() for point in points)
+        return {point for point, count in uses.items() if count > 1} | self.blocked
+
+    def _insert(self, way, point):
+        """Make a mid-block start or end a point of its way, if it lies on it to a few centimetres."""
+        if way not in self.points or point in self.points[way]:
+            return
+        for index, (a, b) in enumerate(pairwise(self.points[way])):
+            if a and b:
+                span, offset = np.subtract(b, a, dtype=float), np.subtract(point, a)
+                share = np.clip(offset @ span / (span @ span), 0, 1)
+                if np.hypot(*(offset - share * span)) < 5:
+                    self.points[way].insert(index + 1, point)
+                    return
+
+    def _manoeuvres(self, members):
+        """Yield the steps of each manoeuvre that a relation names without doubt."""
+        ways = {
+            role: [str(number) for its_role, kind, number in members if (its_role, kind) == (role, "w")]
+            for role in ("from", "via", "to")
+        }
+        nodes = [self.raw.nodes.get(number) for role, kind, number in members if (role, kind) == ("via", "n")]
+        for first, last, via in self._vias(nodes, ways["via"]):
+            for source in ways["from"]:
+                for target in ways["to"]:
+                    entries = [step for step in self.steps.get(source, ()) if step[2] == first]
+                    exits = [step for step in self.steps.get(target, ()) if step[1] == last]
+                    if len(entries) == len(exits) == 1:
+                        yield (*entries, *via, *exits)
+
+    def _vias(self, nodes, ways):
+        """Yield the first point, last point and steps of each way through the via members."""
+        if len(nodes) == 1 and not ways:
+            yield nodes[0], nodes[0], ()
+        if nodes or not ways or not all(way in self.steps and self.along(way) for way in ways):
+            return
+        for order in permutations(ways) if len(ways) < 5 else (ways, ways[::-1]):
+            chains = [[]]
+            for way in order:
+                both = self.along(way), [reverse(step) for step in self.along(way)[::-1]]
+                chains = [c + run for c in chains for run in both if not c or c[-1][2] == run[0][1]]
+            for chain in chains:
+                yield chain[0][1], chain[-1][2], tuple(chain)

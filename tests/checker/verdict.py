@@ -1,0 +1,106 @@
+"""The checks on one folder of results."""
+
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from tests.checker.coverage import coverage_faults, wanted_steps
+from tests.checker.network import Network, reverse
+from tests.checker.raw_map import degrees, length_m, read_raw_map, to_point
+from tests.checker.written import figure_faults, read_written, shape_faults
+
+
+def find_faults(
+    folder,
+    osm_file,
+    *,
+    profile="drive",
+    area=None,
+    serve=(),
+    skip=(),
+    avoid=(),
+    both_sides=False,
+    start=None,
+    end=None,
+    max_length=None,
+    max_time=None,
+    any_streets=False,
+    near_m=2,
+):
+    """List what is wrong with the results in `folder`, planned with these options.
+
+    `area` is a polygon or (west, south, east, north), selectors are lists of `key=value`, points
+    are (lat, lon) and limits are metres and seconds. `any_streets` is for selections that tags
+    cannot express: any open street may then be served, once. A route must begin and end within
+    `near_m` of where it was asked to. Without `osm_file`, only the files' own agreement is checked.
+    """
+    written = read_written(folder)
+    faults = [*shape_faults(written, start, end), *figure_faults(written, max_length, max_time)]
+    faults += _terminal_faults(written, start, end, near_m)
+    if osm_file is None:
+        return faults
+
+    network = Network(read_raw_map(osm_file), profile, serve, avoid, _depots(written, start, end))
+    if area is not None and not isinstance(area, shapely.Geometry):
+        area = shapely.box(*area)
+    must, may = wanted_steps(network, serve, skip, area)
+    if any_streets:
+        must, may = set(), {step for way in network.steps for step in network.along(way)}
+    faults += coverage_faults(written, network, must, may, both_sides)
+
+    u_turns, states = 0, []
+    for route in written.routes:
+        steps = [step for line in route for step in line.steps]
+        is_cycle = start is None and end is None
+        # A cycle must be legal from any of its points, so it is driven twice.
+        walk_faults, states = _drive(network, steps * (2 if is_cycle else 1))
+        faults += walk_faults
+        turns = pairwise(steps + steps[:1] * is_cycle)
+        u_turns += sum(after == reverse(step) and not network.is_dead_end(step) for step, after in turns)
+    if u_turns != written.summary["u_turns"]:
+        faults.append(f"the summary counts {written.summary['u_turns']} U-turns, not {u_turns}")
+    if states and written.unserved and not (max_length or max_time or both_sides):
+        reachable = network.round_trip_steps(states[len(states) // 2])
+        faults += [
+            f"way {line.way} is reported as unserved, but a round trip can reach it"
+            for line in written.unserved
+            if reachable & {line.steps[0], reverse(line.steps[0])}
+        ]
+    return list(dict.fromkeys(faults))
+
+
+def assert_sound(folder, osm_file, **options):
+    faults = find_faults(folder, osm_file, **options)
+    assert not faults, f"{len(faults)} faults: {'; '.join(faults[:10])}"
+
+
+def _drive(network, steps):
+    faults, states, pending = [], [], ()
+    for last, step in pairwise([None, *steps]):
+        if step not in network.exits[step[1]]:
+            backwards = reverse(step) in network.exits[step[2]]
+            faults.append(
+                f"way {step[0]} is {'driven backwards' if backwards else 'closed or not on the map'}"
+            )
+        if last:
+            fault, pending = network.follow(last, pending, step)
+            if fault:
+                faults.append(f"the turn from way {last[0]} to way {step[0]} {fault}")
+        states.append((step, pending))
+    return faults, states
+
+
+def _depots(written, start, end):
+    """Return the way and point at which the routes begin and end, where these may lie mid-block."""
+    if not (written.routes and (start or end)):
+        return []
+    route = written.routes[0]
+    return [(route[0].way, route[0].points[0]), (route[-1].way, route[-1].points[-1])]
+
+
+def _terminal_faults(written, start, end, near_m):
+    for number, route in enumerate(written.routes, 1):
+        for word, asked, point in (("start", start, route[0].points[0]), ("end", end, route[-1].points[-1])):
+            if np.ndim(asked) and length_m([to_point(*asked[::-1]), point]) > near_m:
+                yield f"route {number} has its {word} at {degrees(point)[::-1]}, not at {asked}"

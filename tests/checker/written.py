@@ -1,0 +1,115 @@
+"""The written files, and whether they agree with themselves."""
+
+import json
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+from math import isclose
+from pathlib import Path
+
+from tests.checker.raw_map import length_m, to_point
+
+ROUNDING_M = 0.06  # of one written length
+
+
+@dataclass
+class Line:
+    properties: dict
+    points: list
+
+    @property
+    def way(self):
+        return str(self.properties["source_id"])
+
+    @property
+    def steps(self):
+        return [(self.way, a, b) for a, b in pairwise(self.points)]
+
+    def __str__(self):
+        return f"route {self.properties.get('route')}, passage {self.properties.get('seq')} (way {self.way})"
+
+
+@dataclass
+class Written:
+    routes: list
+    unserved: list
+    summary: dict
+
+
+def read_written(folder):
+    routes = defaultdict(list)
+    for line in _lines(Path(folder, "tour.geojson")):
+        routes[line.properties["route"]].append(line)
+    summary = json.loads(Path(folder, "summary.json").read_text(encoding="utf-8"))
+    return Written(list(routes.values()), _lines(Path(folder, "unserved.geojson")), summary)
+
+
+def _lines(path):
+    lines = []
+    for feature in json.loads(path.read_text(encoding="utf-8"))["features"]:
+        points = [point for point, _ in groupby(to_point(*xy) for xy in feature["geometry"]["coordinates"])]
+        lines.append(Line(feature["properties"], points * (1 if points[1:] else 2)))
+    return lines
+
+
+def shape_faults(written, start, end):
+    for number, route in enumerate(written.routes, 1):
+        if {line.properties["route"] for line in route} != {number}:
+            yield f"route {number} is numbered wrongly"
+        if [line.properties["seq"] for line in route] != list(range(1, len(route) + 1)):
+            yield f"the passages of route {number} are numbered wrongly"
+        for line, following in pairwise(route):
+            if line.points[-1] != following.points[0]:
+                yield f"there is a gap after {line}"
+        if end is None and route[0].points[0] != route[-1].points[-1]:
+            yield f"route {number} is not closed"
+        if start and route[0].points[0] != written.routes[0][0].points[0]:
+            yield f"route {number} leaves from another depot"
+
+
+def figure_faults(written, max_length, max_time):
+    summary, passages = written.summary, [line for route in written.routes for line in route]
+    for line in passages + written.unserved:
+        if not isclose(line.properties["length_m"], length_m(line.points), abs_tol=ROUNDING_M, rel_tol=1e-4):
+            yield f"the length of {line} is not that of its geometry"
+    if not all(line.properties["reason"] for line in written.unserved):
+        yield "an unserved street has no reason"
+
+    totals = _totals(passages)
+    totals["deadhead_m"] = totals["length_m"] - totals["served_m"]
+    totals["unserved_m"] = sum(length_m(line.points) for line in written.unserved)
+    yield from _differences("the summary", summary, totals, len(passages))
+    if len(summary["routes"]) != len(written.routes):
+        yield "the summary has another number of routes"
+        return
+    route_totals = [_totals(route) for route in written.routes]
+    for number, (stated, actual) in enumerate(zip(summary["routes"], route_totals, strict=True), 1):
+        yield from _differences(f"route {number}", stated, actual, len(passages))
+        for key, limit in (("length_m", max_length), ("duration_s", max_time)):
+            if limit and stated[key] > limit + ROUNDING_M:
+                yield f"route {number} exceeds the limit on {key}"
+
+    cost, bound = summary["cost"], summary["lower_bound"]
+    key = "duration_s" if summary["minimize"] == "time" else "length_m"
+    plain = [route[key] for route in summary["routes"]]
+    if cost < (max(plain) if summary["objective"] == "longest" else sum(plain)) * (1 - 1e-5) - 0.5:
+        yield "the cost is below what is travelled"
+    if bound > cost or (summary["optimal"] and bound < cost * (1 - 1e-4) - 0.5):
+        yield "the bound does not fit the cost"
+    if bound and not isclose(summary["gap"], cost / bound - 1, abs_tol=1e-4 + 0.2 / bound):
+        yield "the gap is not that between cost and bound"
+
+
+def _totals(lines):
+    lengths = [length_m(line.points) for line in lines]
+    return {
+        "length_m": sum(lengths),
+        "served_m": sum(m for m, line in zip(lengths, lines, strict=True) if line.properties["serve"]),
+        "duration_s": sum(line.properties["duration_s"] for line in lines),
+    }
+
+
+def _differences(what, stated, actual, count):
+    for key, value in actual.items():
+        if not isclose(stated[key], value, abs_tol=0.5 + ROUNDING_M * count**0.5, rel_tol=1e-4):
+            yield f"{what} gives {key} as {stated[key]}, not {value:.1f}"

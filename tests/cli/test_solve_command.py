@@ -1,0 +1,49 @@
+import json
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+
+from cpp_gis.streets.samples import worked_example_path
+
+
+@pytest.fixture
+def edges(tmp_path):
+    path = tmp_path / "edges.csv"
+    path.write_text("from,to,cost\nA,B,2\nA,C,3\n")
+    return path
+
+
+@pytest.mark.parametrize("method", ["auto", "cycles", "enumerate", "flow-model", "sequence-model"])
+def test_every_method_solves_the_worked_example(command, method):
+    result = json.loads(command("solve", worked_example_path(), "--method", method, "--json").out)
+    assert (result["cost"], result["lower_bound"], result["optimal"]) == (224, 224, True)
+    order = result["order"]
+    assert sorted(step["link"] for step in order) == list(range(14))
+    assert all(step["to"] == following["from"] for step, following in pairwise(order + order[:1]))
+
+
+def test_the_order_is_printed_for_people(command, edges):
+    rows = dict(line.split("  ", 1) for line in command("solve", edges, "--depot", "B").out.splitlines())
+    assert (rows["Cost"].strip(), rows["Nodes"].strip()) == ("10", "B > A > C > A > B")
+
+
+def test_several_routes_leave_from_the_first_node(command, edges):
+    result = json.loads(command("solve", edges, "--routes", 2, "--json").out)
+    assert (result["cost"], sorted(route["cost"] for route in result["routes"])) == (6, [4, 6])
+    assert {route["order"][0]["from"] for route in result["routes"]} == {"A"}
+    assert "Route 2" in command("solve", edges, "--routes", 2).out
+
+
+@pytest.mark.parametrize(
+    ("flags", "status"),
+    [(["--depot", "Z"], 1), (["--method", "magic"], 2), (["--method", "cycles", "--routes", 2], 2)],
+)
+def test_bad_options(command, edges, flags, status):
+    assert command("solve", edges, *flags).status == status
+
+
+def test_links_that_no_round_trip_joins_are_named(command):
+    Path("apart.csv").write_text("from,to,cost\nA,B,2\nB,C,2\nX,Y,3\n")
+    outcome = command("solve", "apart.csv")
+    assert outcome.status == 1 and "X to Y" in outcome.err

@@ -1,0 +1,131 @@
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+
+import cpp_gis
+from tests.planning.towns import served
+
+GRID = """
+    A B C D
+    E F G H
+    I J K L
+"""
+ROWS, COLUMNS = "AB BC CD EF FG GH IJ JK KL", "AE EI BF FJ CG GK DH HL"
+STREETS = set(f"{ROWS} {COLUMNS}".split())
+
+
+@pytest.fixture
+def grid(town):
+    return town(GRID, f"{ROWS} {COLUMNS}")
+
+
+def along(place, nodes, spacing_m=4):
+    corners = np.array([complex(*place.places[node]) for node in nodes])
+    distance = np.r_[0, np.cumsum(np.abs(np.diff(corners)))]
+    return np.interp(np.r_[np.arange(0, distance[-1], spacing_m), distance[-1]], distance, corners)
+
+
+def noisy(points, noise_m, seed=0):
+    """Add an error that drifts, as a receiver's does."""
+    steps = np.random.default_rng(seed).normal(0, noise_m, (len(points), 2)) @ [1, 1j]
+    for index in range(1, len(steps)):
+        steps[index] = 0.8 * steps[index - 1] + 0.6 * steps[index]
+    return points + steps
+
+
+def record(place, points, seconds=None, name="run.gpx"):
+    rows = []
+    for point, second in zip(points, range(len(points)) if seconds is None else seconds, strict=True):
+        lat, lon = place.at("A", point.real, point.imag)
+        time = datetime.fromtimestamp(int(second), UTC).isoformat()
+        rows.append(f'<trkpt lat="{lat:.7f}" lon="{lon:.7f}"><time>{time}</time></trkpt>')
+    path = place.folder / name
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(f"<gpx><trk><trkseg>{''.join(rows)}</trkseg></trk></gpx>")
+    return path
+
+
+def done_by(place, track, streets=STREETS, **options):
+    return set(streets) - set(served(cpp_gis.plan_tour(place.path, done=track, profile="walk", **options)))
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("spacing_m", "noise_m"), [(3, 0), (3, 5), (3, 10), (25, 8), (90, 5), (150, 0)])
+def test_a_track_does_its_streets_and_not_those_that_it_crosses(grid, spacing_m, noise_m, seed):
+    track = record(grid, noisy(along(grid, "EGKLD", spacing_m), noise_m, seed))
+    assert done_by(grid, track) == {"EF", "FG", "GK", "KL", "HL", "DH"}
+
+
+def test_half_a_street_is_not_done_until_the_other_half_is(grid):
+    points = along(grid, "AC")
+    first = record(grid, points[:75], name="runs/1.gpx")
+    record(grid, points[75:], name="runs/2.gpx")
+    assert done_by(grid, first) == {"AB"}
+    assert done_by(grid, first.parent) == {"AB", "BC"}
+
+
+def test_standing_at_a_junction_does_no_street(grid):
+    points = np.r_[along(grid, "EF"), np.full(900, complex(*grid.places["F"])), along(grid, "FG")]
+    assert done_by(grid, record(grid, noisy(points, 10))) == {"EF", "FG"}
+
+
+@pytest.mark.parametrize("pause_s", [0, 600])
+def test_the_way_between_stopping_and_resuming_is_not_done(grid, pause_s):
+    before, after = along(grid, "AB"), along(grid, "CD")
+    seconds = np.r_[np.arange(len(before)), pause_s + len(before) + np.arange(len(after))]
+    assert done_by(grid, record(grid, np.r_[before, after], seconds)) == {"AB", "CD"}
+
+
+def test_a_parallel_street_is_not_done(town, monkeypatch):
+    monkeypatch.setattr("tests.planning.towns.GRID_M", 20)
+    place = town("A         B\nC         D", "AB CD AC BD")
+    assert done_by(place, record(place, noisy(along(place, "AB"), 6)), ["AB", "CD"]) == {"AB"}
+
+
+def test_a_path_that_the_map_lacks_does_not_do_the_street_beside_it(grid):
+    assert done_by(grid, record(grid, noisy(along(grid, "AD") + 35j, 3))) == set()
+
+
+def test_a_sidewalk_does_its_street(town, monkeypatch):
+    monkeypatch.setattr("tests.planning.towns.GRID_M", 10)
+    sidewalk = {"highway": "footway", "footway": "sidewalk"}
+    place = town("A              B    E\nC              D", {"AB": {}, "BE": {}, "ACDB": sidewalk})
+    assert done_by(place, record(place, noisy(along(place, "CD"), 2)), ["AB", "BE"]) == {"AB"}
+
+
+def test_a_dead_end_is_done_by_turning_in_sight_of_its_end(town):
+    place = town("A B C\n  D", "AB BC BD")
+    way_in = along(place, "BD")[:-4]
+    track = record(place, noisy(np.r_[along(place, "AB"), way_in, way_in[::-1], along(place, "BA")], 3))
+    assert done_by(place, track, ["AB", "BC", "BD"]) == {"AB", "BD"}
+
+
+def test_with_both_sides_a_track_does_only_its_own_side(town, checked_plan):
+    place = town("A B", "AB")
+    tour = checked_plan(
+        place, done=record(place, noisy(along(place, "AB"), 4)), both_sides=True
+    ).to_geodataframe()
+    (line,) = tour.geometry[tour["serve"]]
+    assert line.coords[0][0] > line.coords[-1][0]
+
+
+def test_an_earlier_tour_does_what_it_served(grid, tmp_path):
+    cpp_gis.plan_tour(grid.path, serve="name=AB,KL", start=grid.at("A", 70)).save(
+        tmp_path / "monday", "geojson,gpx"
+    )
+    assert done_by(grid, tmp_path / "monday" / "tour.geojson") == {"AB", "KL"}
+    assert done_by(grid, tmp_path / "monday") == {"AB", "KL"}
+
+
+@pytest.mark.parametrize("name", ["tour.geojson", "tour.gpx", "tour.tcx", "tour.fit"])
+def test_after_a_whole_tour_only_what_it_could_not_reach_is_left(town, tmp_path, name):
+    place = town(GRID, "AB BC EF FG AE BF CG KL")
+    cpp_gis.plan_tour(place.path).save(tmp_path / "monday", name.split(".")[1])
+    plan = cpp_gis.plan_tour(place.path, done=tmp_path / "monday" / name)
+    assert (plan.summary.routes, list(plan.unserved["name"])) == ((), ["KL"])
+
+
+def test_a_track_from_elsewhere_is_a_warning(grid):
+    plan = cpp_gis.plan_tour(grid.path, done=record(grid, along(grid, "AB") + 9000))
+    assert "none of it" in plan.warnings[0]

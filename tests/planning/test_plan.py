@@ -1,0 +1,110 @@
+import inspect
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import folium
+import pytest
+import typer
+
+import cpp_gis
+from cpp_gis.cli.app import app
+from cpp_gis.streets.samples import sample_path
+
+MAPS = Path(__file__).parents[2].parent / "shared" / "maps"
+
+
+@pytest.fixture
+def block(town):
+    return town("A B\nC D", "AB BD DC CA")
+
+
+def test_a_plan_offers_what_it_saves(block, tmp_path, capsys):
+    plan = cpp_gis.plan_tour(block.path, units="imperial")
+    paths = plan.save(tmp_path / "out", formats=["gpx", "csv"], stage_length="300m")
+
+    assert json.loads((tmp_path / "out/summary.json").read_text())["cost"] == asdict(plan.summary)["cost"]
+    assert any(path.parent.name == "stages" for path in paths)
+    assert list(plan.to_geodataframe()["seq"]) == [1, 2, 3, 4]
+    assert plan.directions().equals(plan.directions(units="imperial"))
+    assert not plan.directions().equals(plan.directions(units="metric"))
+    assert isinstance(plan.explore(), folium.Map) and "iframe" in plan._repr_html_()
+    assert repr(plan) == "<Plan of 0.4 mi, serving 0.4 mi, gap 0.00%>"
+    assert tuple(capsys.readouterr()) == ("", "")
+
+
+def test_the_callers_streets_stay_as_they_were(block):
+    streets = cpp_gis.read_streets(block.path)
+    before = streets.links.copy(deep=True)
+    cpp_gis.plan_tour(streets, start=block.at("A", 50), avoid="name=DC", speed=10, both_sides=True)
+    assert streets.links.equals(before)
+
+
+def test_streets_keep_their_profile(block):
+    streets = cpp_gis.read_streets(block.path, profile="walk")
+    assert cpp_gis.plan_tour(streets).summary.duration_s > 400
+    with pytest.raises(cpp_gis.InputError, match="read for the profile walk"):
+        cpp_gis.plan_tour(streets, profile="drive")
+
+
+def test_saving_over_an_input_is_refused(block, tmp_path):
+    cpp_gis.plan_tour(block.path, serve="name=AB").save(tmp_path, "geojson")
+    with pytest.raises(cpp_gis.InputError, match="input"):
+        cpp_gis.plan_tour(block.path, done=tmp_path / "tour.geojson").save(tmp_path, "geojson")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"routes": 1.5}, {"minimize": "fuel"}, {"serve": 7}, {"done": 7}, {"start": 7}, {"units": "cubits"}],
+)
+def test_a_bad_keyword_is_an_input_error(block, options):
+    with pytest.raises(cpp_gis.InputError):
+        cpp_gis.plan_tour(block.path, **options)
+
+
+def test_every_option_of_the_command_is_a_keyword():
+    keywords = {
+        *inspect.signature(cpp_gis.plan_tour).parameters,
+        *inspect.signature(cpp_gis.Plan.save).parameters,
+    }
+    options = {option.name for option in typer.main.get_command(app).commands["plan"].params}
+    assert options - keywords == {"as_json", "quiet"}
+
+
+@pytest.mark.parametrize("name", cpp_gis.__all__)
+def test_every_public_name_exists_and_is_documented(name):
+    assert getattr(cpp_gis, name).__doc__
+    assert name in (Path(__file__).parents[2] / "docs" / "reference.md").read_text(encoding="utf-8")
+
+
+def test_options_combine_on_a_real_district(checked_plan):
+    checked_plan(
+        sample_path("helsinki"),
+        {"near_m": 50},
+        area=(24.938, 60.166, 24.950, 60.172),
+        skip="highway=primary",
+        avoid="name=Kaivokatu",
+        both_sides=True,
+        start=(60.1700, 24.9450),
+        end=(60.1680, 24.9500),
+        minimize="time",
+        service_speed="8km/h",
+        left_turn_penalty="15s",
+        routes=2,
+        time_limit=2,
+    )
+
+
+@pytest.mark.skipif(not MAPS.is_dir(), reason="needs ../shared/maps")
+@pytest.mark.parametrize(
+    ("name", "profile"),
+    [
+        ("west-oakland.osm.bz2", "drive"),
+        ("west-oakland.osm.bz2", "walk"),
+        ("shibuya.osm", "bike"),
+        ("moscow.osm.gz", "drive"),
+        ("london.osm.pbf", "drive"),
+    ],
+)
+def test_real_maps(checked_plan, name, profile):
+    assert checked_plan(MAPS / name, profile=profile, time_limit=1).summary.served_m > 0
