@@ -24,6 +24,7 @@ class Network:
         self.blocked = {point for point, tags in raw.barriers.items() if rules.blocks(tags, profile)}
         self.points = {way: list(raw.points[way]) for way in self.roles}
         self.junctions = self._junctions()
+        self.depots = {point for _, point in depots}
         for way, point in depots:
             self._insert(way, point)
 
@@ -60,6 +61,8 @@ class Network:
         """Take `step` after `last`. Return what is wrong, and the restrictions that are then under way."""
         if step[1] in self.blocked and step != reverse(last):
             return "passes a barrier", ()
+        if step == reverse(last) and step[1] not in self.junctions and step[1] not in self.depots:
+            return "is a U-turn between junctions", ()
         live = (*pending, *self.restrictions.get(last, ()))
         for number, kind, rest in live:
             if kind == "no" and rest == (step,):
@@ -94,8 +97,10 @@ class Network:
         return {step for step, _ in returning}
 
     def _junctions(self):
+        """Return the points at which a way does anything but go on."""
         uses = Counter(point for points in self.points.values() for point in points)
-        return {point for point, count in uses.items() if count > 1} | self.blocked
+        steps = Counter(point for way in self.points for step in self.along(way) for point in step[1:])
+        return {point for point, count in uses.items() if count > 1 or steps[point] != 2} | self.blocked
 
     def _insert(self, way, point):
         """Make a mid-block start or end a point of its way, if it lies on it to a few centimetres."""
@@ -121,6 +126,9 @@ class Network:
                 for target in ways["to"]:
                     entries = [step for step in self.steps.get(source, ()) if step[2] == first]
                     exits = [step for step in self.steps.get(target, ()) if step[1] == last]
+                    # An order to enter a closed way still binds, and so leaves no way on.
+                    if target not in self.steps and last in self.raw.points.get(target, ()):
+                        exits = [(target, last, None)]
                     if len(entries) == len(exits) == 1:
                         yield (*entries, *via, *exits)
 

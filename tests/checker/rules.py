@@ -1,14 +1,14 @@
 """What OpenStreetMap tags allow, read apart from the package's own rules."""
 
-STREETS = {"living_street", "residential", "unclassified", "road"} | {
+STREETS = {"living_street", "residential", "unclassified"} | {
     road + link for road in ("tertiary", "secondary", "primary") for link in ("", "_link")
 }
 MOTORWAYS = {"motorway", "motorway_link"}
-TRUNKS = {"trunk", "trunk_link"}
+ROADS = {"trunk", "trunk_link", "service", "road"}
 USABLE = {
-    "drive": MOTORWAYS | TRUNKS | {"service"},
-    "bike": TRUNKS | {"service", "cycleway", "path", "track"},
-    "walk": TRUNKS | {"service", "footway", "path", "track", "steps"},
+    "drive": MOTORWAYS | ROADS,
+    "bike": ROADS | {"cycleway", "path", "track"},
+    "walk": ROADS | {"footway", "path", "track", "steps"},
 }
 # Open only where a tag for the profile says so.
 BY_PERMISSION = {
@@ -22,8 +22,15 @@ VEHICLES = {
     "walk": ["foot"],
 }
 OPEN = {"yes", "permissive", "designated", "destination", "delivery", "official", "public"}
-NOT_ORDINARY = {"driveway", "parking_aisle", "drive-through", "emergency_access"}
-STOPS_CARS = {"bollard", "block", "cycle_barrier", "jersey_barrier", "stile", "kissing_gate", "turnstile"}
+NOT_ORDINARY = {"driveway", "parking_aisle", "drive-through", "emergency_access", "parking"}
+WALLS = {"wall", "fence", "hedge", "ditch"}
+STILES = {"stile", "kissing_gate", "turnstile"}
+POSTS = {"bollard", "block", "planter", "jersey_barrier", "cycle_barrier", "bus_trap"}
+OBSTACLES = {
+    "drive": WALLS | STILES | POSTS | {"chain", "rope", "log", "debris"},
+    "bike": WALLS | STILES,
+    "walk": WALLS,
+}
 
 
 def is_open(tags, keys):
@@ -53,10 +60,8 @@ def role(tags, profile):
 
 def directions(tags, profile):
     """Say whether a way may be passed forward, and backward."""
-    if profile == "walk":
-        return True, True
-    implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway"
-    oneway = tags.get("oneway", "yes" if implied else "no")
+    implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] in MOTORWAYS
+    oneway = "no" if profile == "walk" else tags.get("oneway", "yes" if implied else "no")
     if profile == "bike" and any(
         key.startswith("cycleway") and value.startswith("opposite") for key, value in tags.items()
     ):
@@ -81,10 +86,10 @@ def blocks(tags, profile):
         return False
     if tags.get("locked") == "yes" and not is_open(tags, VEHICLES[profile]):
         return True
-    allowed = is_open(tags, [*VEHICLES[profile], "access"])
-    if allowed is not None:
-        return not allowed
-    return profile == "drive" and tags["barrier"] in STOPS_CARS
+    # Only a sign for the profile itself leads past an obstacle: access=yes does not remove a bollard.
+    keys = VEHICLES[profile] + ["access"] * (tags["barrier"] not in OBSTACLES[profile])
+    allowed = is_open(tags, keys)
+    return tags["barrier"] in OBSTACLES[profile] if allowed is None else not allowed
 
 
 def restriction_kind(tags, profile):

@@ -118,6 +118,10 @@ def test_a_restriction_binds_cars_but_not_walkers(faults):
             {"routes": "BEDABCFEdab", "drawn": {"restrictions": ["no_right_turn AB B BE"]}},
             "breaks restriction",
         ),
+        (
+            {"ways": {"BE": {"access": "no"}}, "drawn": {"restrictions": ["only_right_turn AB B BE"]}},
+            "from way 1 to way 2 breaks restriction",
+        ),
         ({"spoil": lambda tour, _: tour.pop(4)}, "there is a gap"),
         ({"spoil": lambda tour, _: tour[0]["properties"].update(length_m=99)}, "not that of its geometry"),
         (
