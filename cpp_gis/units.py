@@ -38,7 +38,7 @@ _ANGLE = re.compile(
     rf"(?P<before>[nsew])?\s*(?P<sign>[-+])?\s*(?P<degrees>{_NUMBER})"
     rf"(?:[°\s]+(?P<minutes>{_NUMBER})(?:['\s]+(?P<seconds>{_NUMBER}))?)?[°'\"\s]*(?P<after>[nsew])?"
 )
-_TYPOGRAPHY = str.maketrans("\u2212\u2013º′’″”", "--°''\"\"")
+_TYPOGRAPHY = str.maketrans("\u2212\u2013－．，º′’″”", "---.,°''\"\"")
 _HEMISPHERES: dict[Axis, str] = {"latitude": "ns", "longitude": "ew"}
 _LIMITS: dict[Axis, int] = {"latitude": 90, "longitude": 180}
 # Where a point's text may part, tried in turn: at ";", ", ", ",", after or before N/S/E/W, at a space.

@@ -27,10 +27,15 @@ def matching_columns(columns: Iterable[Any], spellings: Sequence[str]) -> list[A
     return [column for spelling in spellings for name, column in named if name == spelling]
 
 
+def composed(text: str) -> str:
+    """Join letters and their accents, which macOS stores apart, so that text equals what users type."""
+    return unicodedata.normalize("NFC", text)
+
+
 def cell_text(value: Any) -> str:
     """Write a cell as its user sees it: 12 for 12.0, nothing for a missing value, a list with semicolons."""
     if isinstance(value, str):
-        return value
+        return composed(value)
     if isinstance(value, list | tuple | set | np.ndarray):
         return ";".join(sorted({cell_text(item) for item in value} - {""}))
     if pd.isna(value) is True:

@@ -13,7 +13,7 @@ from cpp_gis.errors import InputError
 from cpp_gis.files import limits
 from cpp_gis.files.columns import NO, YES, listing, plain_name
 from cpp_gis.files.geodesy import Floats
-from cpp_gis.files.numbers import read_numbers
+from cpp_gis.files.numbers import FULL_WIDTH, read_numbers
 from cpp_gis.files.opening import FilePath, damaged, existing_file, head_text, marked_encoding, unpacked
 from cpp_gis.files.tables import Layout, Table, read_table
 
@@ -25,31 +25,13 @@ _COSTS = ("cost", "reverse_cost", "service_cost")
 _LAYOUT = Layout(
     spellings={
         "from": (
-            "from",
-            "source",
-            "tail",
-            "fromnode",
-            "fromid",
-            "startnode",
-            "node1",
-            "start",
-            "origin",
-            "u",
+            *("from", "source", "tail", "fromnode", "fromid", "startnode", "node1"),
+            *("start", "origin", "u"),
         ),
         "to": ("to", "target", "head", "tonode", "toid", "endnode", "node2", "end", "destination", "v"),
         "cost": (
-            *(
-                "cost",
-                "forwardcost",
-                "travelcost",
-                "costs",
-                "weight",
-                "length",
-                "lengthm",
-                "distance",
-                "dist",
-            ),
-            *("time", "traveltime", "minutes"),
+            *("cost", "forwardcost", "travelcost", "costs", "weight", "length", "lengthm"),
+            *("distance", "dist", "time", "traveltime", "minutes"),
         ),
         "oneway": ("oneway", "isoneway", "directed"),
         "reverse_cost": ("reversecost", "backwardcost", "backcost", "costreverse", "revcost"),
@@ -60,6 +42,8 @@ _LAYOUT = Layout(
     advice="is not an edge list: it needs a header with the columns from, to and cost.",
 )
 _LABELS = ("id", "name", "arc", "edge", "link", "street", "note", "notes", "comment")
+# What programs write for a value that they lack, and for a long id whose last digits they have dropped.
+_LOST_NODE = re.compile(r"#[A-Z/0]+[!?]|#N/A|n/a|N/A|nan|NaN|NULL|\d[.,]?\d*E\+\d+")
 _LINK = re.compile(
     r"\(\s*(\d{1,18})\s*,\s*(\d{1,18})\s*\)\s*coste\s+(\d+(?:\.\d+)?)\s+(\d+(?:\.\d+)?)", re.ASCII
 )
@@ -106,10 +90,9 @@ def _from_table(table: Table) -> EdgeList:
     tails, heads = _nodes(table)
     cost, reverse_cost, service_cost = _costs(table)
     oneway = _flags(table, "oneway", {**dict.fromkeys(YES, 1), **dict.fromkeys(NO, 0), "-1": -1, "": 0})
-    has_column = "required" in table.columns
     required = _flags(table, "required", {**dict.fromkeys(YES, 1), **dict.fromkeys(NO, 0), "": -1})
-    # Where only the required links are marked, an empty cell means no. Otherwise it keeps the default.
-    if has_column and (required == 1).any() and (required == -1).any() and not (required == 0).any():
+    # An empty cell means yes, but where only the required links are marked its writer may have meant no.
+    if (required == 1).any() and (required == -1).any() and not (required == 0).any():
         row = table.rows.index[required.argmin()]
         raise table.bad_cell(row, "required", "an empty cell could mean yes or no here. Fill it in.")
     backward = np.where(np.isnan(reverse_cost), cost, reverse_cost)
@@ -130,7 +113,11 @@ def _nodes(table: Table) -> NDArray[Any]:
         for row, cell in table.cells(field):
             if not cell:
                 raise table.bad_cell(row, field, "the node is missing. Fill it in or delete the row.")
-    names = [[cell for _, cell in table.cells(field)] for field in ("from", "to")]
+            if _LOST_NODE.fullmatch(cell):
+                raise table.bad_cell(
+                    row, field, f"{cell!r} looks like a lost or rounded value. Write the node out as text."
+                )
+    names = [[cell.translate(FULL_WIDTH) for _, cell in table.cells(field)] for field in ("from", "to")]
     if all(re.fullmatch(r"(0|-?[1-9][0-9]{0,17})(\.0)?", name) for column in names for name in column):
         return np.array([[int(name.removesuffix(".0")) for name in column] for column in names])
     return np.array(names)

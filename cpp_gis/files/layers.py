@@ -2,10 +2,7 @@
 
 import io
 import json
-import tempfile
 import warnings
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,14 +18,15 @@ import shapely
 from cpp_gis.errors import InputError
 from cpp_gis.files.geodesy import LON_LAT, Geometries, Ints
 from cpp_gis.files.opening import (
+    ZIP_MARK,
     FilePath,
     damaged,
     existing_file,
+    extracted,
     head,
     head_text,
     text_chunks,
     unpacked,
-    zip_members,
 )
 
 Kind = Literal["points", "lines", "polygons"]
@@ -76,7 +74,7 @@ def read_layer(source: FilePath | gpd.GeoDataFrame, kind: Kind | None = None) ->
 def is_layer(file: Path) -> bool:
     """Tell from its first bytes whether a file may hold a layer."""
     text = head_text(file)
-    is_binary_layer = head(file).startswith((b"PK", _GEOPACKAGE_MARK, _SHAPEFILE_MARK))
+    is_binary_layer = head(file).startswith((ZIP_MARK, _GEOPACKAGE_MARK, _SHAPEFILE_MARK))
     return is_binary_layer or text.startswith("{") or "<kml" in text
 
 
@@ -94,16 +92,10 @@ def simple_parts(geometries: Any, kind: Kind) -> tuple[Geometries, Ints]:
 @contextmanager
 def _layer_files(file: Path) -> Iterator[list[Path]]:
     """Give the layer files of a zip archive for the time of the block, or else the file itself."""
-    if not head(file).startswith(b"PK"):
+    if not head(file).startswith(ZIP_MARK):
         yield [file]
         return
-    members = zip_members(file)
-    with tempfile.TemporaryDirectory(prefix="cpp-gis-") as folder:
-        try:
-            with zipfile.ZipFile(file) as archive:
-                parts = [Path(archive.extract(member, folder)) for member in members]
-        except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
-            raise damaged(file, "a zip archive", error) from error
+    with extracted(file) as parts:
         # An archive often holds a note in JSON, or the same layer in a second format.
         for suffix in _SUFFIXES_IN_ZIP:
             if found := [part for part in parts if part.suffix.lower() == suffix]:
@@ -130,7 +122,7 @@ def _read_file(file: Path, shown_as: Path) -> dict[str, gpd.GeoDataFrame]:
             if text.startswith("<") and "<kml" in text:
                 return {file.stem: _read_kml(file)}
     except _READ_ERRORS as error:
-        raise damaged(shown_as, "a map layer", str(error).partition("; It might help")[0]) from error
+        raise damaged(shown_as, "a map layer", error) from error
     raise InputError(
         f"{shown_as} is in no known map format. Use GeoJSON, GeoPackage, KML, or a Shapefile's .shp."
     )

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from cpp_gis.files.tables import Table
 
 _SPACES = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
+# East Asian keyboards type these in place of digits, signs and letters.
+FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _INFINITE = ("inf", "infinity", "∞")
 _FORMS = {
     mark: re.compile(
@@ -44,7 +46,7 @@ def read_numbers(table: Table, fields: Sequence[str]) -> list[list[float]]:
 
 def _readings(cell: str) -> dict[str, float]:
     """Return what a cell means under each decimal mark that makes sense of it."""
-    text = _SPACES.sub("", cell).replace("\u2212", "-").lower()
+    text = _SPACES.sub("", cell.translate(FULL_WIDTH)).replace("\u2212", "-").lower()
     if not text or text in _INFINITE:
         return dict.fromkeys(_FORMS, math.inf if text else math.nan)
     return {

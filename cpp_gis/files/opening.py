@@ -20,6 +20,8 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 CHUNK_BYTES = 1 << 20
 HEAD_BYTES = 1 << 16
+ZIP_MARK = b"PK\x03\x04"
+_GZIP_MARK = b"\x1f\x8b"
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -54,10 +56,12 @@ def existing_file(path: FilePath) -> Path:
 
 def damaged(file: FilePath, kind: str, cause: object) -> InputError:
     """Make the error for a file that does not hold what it should."""
-    return InputError(
-        f"Cannot read {file} as {kind}: {str(cause).rstrip('. ')}. "
-        "It may be cut short or damaged; download or export it again."
-    )
+    remedy = "It may be cut short or damaged; download or export it again."
+    if isinstance(cause, UnicodeDecodeError):
+        cause, remedy = f"its text is not in {cause.encoding.upper()}", "Save or export it as UTF-8."
+    # GDAL adds advice for programmers.
+    reason = str(cause).partition("; It might help")[0].rstrip(". ")
+    return InputError(f"Cannot read {file} as {kind}: {reason}. {remedy}")
 
 
 def head(file: Path) -> bytes:
@@ -93,14 +97,11 @@ def marked_encoding(start: bytes) -> str | None:
 def text_chunks(file: Path) -> Iterator[str]:
     """Yield piece by piece the text of an XML or JSON file, which is UTF-8 unless it says otherwise."""
     with file.open(encoding=marked_encoding(head(file)) or "utf-8") as stream:
-        try:
-            yield stream.read(CHUNK_BYTES).lstrip()
-            yield from iter(lambda: stream.read(CHUNK_BYTES), "")
-        except UnicodeError as error:
-            raise ValueError(f"its text is not in {stream.encoding.upper()}, as it must be") from error
+        yield stream.read(CHUNK_BYTES).lstrip()
+        yield from iter(lambda: stream.read(CHUNK_BYTES), "")
 
 
-def check_size(file: Path, size_bytes: int) -> None:
+def _check_size(file: Path, size_bytes: int) -> None:
     """Refuse a file whose content takes more bytes than the limit."""
     if size_bytes > limits.MAX_UNPACKED_BYTES:
         raise InputError(
@@ -116,29 +117,60 @@ def zip_members(file: Path) -> list[str]:
             members = archive.infolist()
     except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError) as error:
         raise damaged(file, "a zip archive", error) from error
-    check_size(file, sum(member.file_size for member in members))
+    _check_size(file, sum(member.file_size for member in members))
     return [m.filename for m in members if not m.is_dir() and not m.filename.startswith("__MACOSX/")]
 
 
 @contextmanager
+def extracted(file: Path) -> Iterator[list[Path]]:
+    """Give the files of a zip archive for the time of the block."""
+    members = zip_members(file)
+    with tempfile.TemporaryDirectory(prefix="cpp-gis-") as folder:
+        try:
+            with zipfile.ZipFile(file) as archive:
+                parts = [Path(archive.extract(member, folder)) for member in members]
+        except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
+            raise damaged(file, "a zip archive", error) from error
+        with _shown_as(file, folder):
+            yield parts
+
+
+@contextmanager
 def unpacked(file: Path) -> Iterator[Path]:
-    """Give a plain copy of a gzip or bzip2 file for the time of the block, or else the file itself."""
+    """Give the content of a gzip, bzip2 or one-file zip for the time of the block, or else the file."""
     start = head(file)
-    is_gzip = start.startswith(b"\x1f\x8b")
-    if not is_gzip and not re.match(rb"BZh[1-9]", start):
-        check_size(file, file.stat().st_size)
+    if start.startswith(_GZIP_MARK) or re.match(rb"BZh[1-9]", start):
+        unpack = _inflated
+    elif start.startswith(ZIP_MARK) and len(zip_members(file)) == 1:
+        unpack = extracted
+    else:
+        _check_size(file, file.stat().st_size)
         yield file
         return
+    with unpack(file) as (copy,):
+        yield copy
+
+
+@contextmanager
+def _inflated(file: Path) -> Iterator[list[Path]]:
+    is_gzip = head(file).startswith(_GZIP_MARK)
     with tempfile.TemporaryDirectory(prefix="cpp-gis-") as folder:
         copy = Path(folder, file.stem if file.suffix.lower() in (".gz", ".bz2") else file.name)
         try:
             with gzip.open(file) if is_gzip else bz2.open(file) as packed, copy.open("wb") as plain:
                 while chunk := packed.read(CHUNK_BYTES):
                     plain.write(chunk)
-                    check_size(file, plain.tell())
+                    _check_size(file, plain.tell())
         except (OSError, EOFError, zlib.error) as error:
             raise damaged(file, "a packed file", error) from error
-        try:
-            yield copy
-        except InputError as error:
-            raise InputError(str(error).replace(str(copy), str(file))) from error
+        with _shown_as(file, copy):
+            yield [copy]
+
+
+@contextmanager
+def _shown_as(file: Path, stand_in: FilePath) -> Iterator[None]:
+    """Make errors name the user's file, not the temporary one."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error).replace(str(stand_in), str(file))) from error

@@ -24,17 +24,8 @@ _LAYOUT = Layout(
         "longitude": (
             *("longitude", "lon", "lng", "long", "longitud", "longitudine", "langengrad", "laengengrad"),
             *("lange", "lengtegraad", "долгота", "経度", "gpslongitude", "gpslon", "gpslng", "gpslong"),
-            *(
-                "londd",
-                "longdd",
-                "londeg",
-                "decimallongitude",
-                "stoplon",
-                "x",
-                "xcoord",
-                "xcoordinate",
-                "pointx",
-            ),
+            *("londd", "longdd", "londeg", "decimallongitude", "stoplon"),
+            *("x", "xcoord", "xcoordinate", "pointx"),
         ),
         "point": (
             *("latlon", "latlng", "latlong", "latitudelongitude", "coordinates", "coords", "gps", "wkt"),

@@ -13,8 +13,17 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from cpp_gis.errors import InputError
-from cpp_gis.files.columns import as_text, cell_text, distinct_names, listing, matching_columns, plain_name
+from cpp_gis.files.columns import (
+    as_text,
+    cell_text,
+    composed,
+    distinct_names,
+    listing,
+    matching_columns,
+    plain_name,
+)
 from cpp_gis.files.opening import (
+    ZIP_MARK,
     FilePath,
     damaged,
     existing_file,
@@ -34,6 +43,7 @@ DELIMITERS = ",;\t| "
 HEADER_WITHIN_ROWS = 50
 
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 
 
 @dataclass(frozen=True)
@@ -89,7 +99,7 @@ def read_table(source: FilePath | pd.DataFrame, layout: Layout) -> Table:
     file = existing_file(source)
     headers: Grid = []
     with unpacked(file) as plain:
-        is_workbook = head(plain).startswith((b"PK\x03\x04", _OLD_EXCEL_MARK))
+        is_workbook = head(plain).startswith((ZIP_MARK, _OLD_EXCEL_MARK))
         for delimiter, grid in _sheets(plain) if is_workbook else _delimited(plain):
             for number, cells in enumerate(_first_rows(grid), 1):
                 if layout.fits(cells):
@@ -151,7 +161,7 @@ def _rows_below(header: list[str], header_row: int, grid: Iterator[list[str]], f
 def _sheets(file: Path) -> Iterator[tuple[str, Iterator[list[str]]]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
-    if head(file).startswith(b"PK"):
+    if head(file).startswith(ZIP_MARK):
         zip_members(file)
     try:
         with file.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as workbook:
@@ -191,13 +201,26 @@ def _decode(file: Path) -> str:
     except UnicodeError as error:
         if encoding:
             raise damaged(file, f"{encoding.upper()} text", error) from error
-        encoding = _guess_code_page(data)
+        text, guess = _decode_by_guess(data)
         log.warning(
-            "%s is not in UTF-8 and was read as %s. If letters look wrong, save it as UTF-8.", file, encoding
+            "%s is not in UTF-8 and was read as %s. If letters look wrong, save it as UTF-8.", file, guess
         )
-        text = data.decode(encoding, "replace")
     # Old DOS programs end a file with Ctrl-Z, and joined files have byte-order marks in the middle.
-    return re.sub("\ufeff|\x1a\\s*$", "", text)
+    return re.sub("\ufeff|\x1a\\s*$", "", composed(text))
+
+
+def _decode_by_guess(data: bytes) -> tuple[str, str]:
+    """Return the text of a file that is not sound UTF-8, and the name of what it was taken for."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    # Rows added in another program leave a few such bytes among many letters that are sound.
+    if len(re.findall(r"[^\x00-\x7f]", text)) - strays > 2 * strays:
+        mended = _STRAY_BYTE.sub(
+            lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text
+        )
+        return mended, "a mix of UTF-8 and cp1252"
+    code_page = _guess_code_page(data)
+    return data.decode(code_page, "replace"), code_page
 
 
 def _guess_code_page(data: bytes) -> str:

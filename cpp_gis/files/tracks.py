@@ -15,7 +15,17 @@ import numpy as np
 from cpp_gis.errors import InputError
 from cpp_gis.files.columns import listing
 from cpp_gis.files.geodesy import Floats
-from cpp_gis.files.opening import FilePath, damaged, existing_file, head, head_text, text_chunks, unpacked
+from cpp_gis.files.opening import (
+    ZIP_MARK,
+    FilePath,
+    damaged,
+    existing_file,
+    extracted,
+    head,
+    head_text,
+    text_chunks,
+    unpacked,
+)
 
 log = logging.getLogger(__name__)
 
@@ -42,9 +52,7 @@ def track_files(path: FilePath) -> list[Path]:
     files = [
         file
         for file in sorted(folder.rglob("*"))
-        if file.name.lower().removesuffix(".gz").endswith(SUFFIXES)
-        and not file.name.startswith(".")
-        and file.is_file()
+        if (_is_track(file) or file.suffix.lower() == ".zip") and file.is_file()
     ]
     if not files:
         raise InputError(f"The folder {folder} holds no GPX, TCX or FIT file. Export your tracks into it.")
@@ -52,14 +60,25 @@ def track_files(path: FilePath) -> list[Path]:
 
 
 def read_tracks(path: FilePath) -> list[Segment]:
-    """Read the segments of a track, or of every track in a folder. Files may be gzipped."""
-    by_file = {file: _read_track(existing_file(file)) for file in track_files(path)}
+    """Read the segments of a track, or of every track in a folder or zip archive. Files may be gzipped."""
+    by_file = {file: _read_file(existing_file(file)) for file in track_files(path)}
     empty = [file.name for file, segments in by_file.items() if not segments]
     if len(empty) == len(by_file):
         raise InputError(f"{path} holds no recorded positions. Export the activity with its GPS track.")
     if empty:
         log.warning("Skipped tracks without positions: %s.", listing(empty))
     return [segment for segments in by_file.values() for segment in segments]
+
+
+def _is_track(file: Path) -> bool:
+    return file.name.lower().removesuffix(".gz").endswith(SUFFIXES) and not file.name.startswith(".")
+
+
+def _read_file(file: Path) -> list[Segment]:
+    if not head(file).startswith(ZIP_MARK):
+        return _read_track(file)
+    with extracted(file) as parts:
+        return [segment for part in parts if _is_track(part) for segment in _read_track(part)]
 
 
 def _read_track(file: Path) -> list[Segment]:

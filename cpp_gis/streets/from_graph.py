@@ -13,7 +13,7 @@ from cpp_gis.errors import InputError
 from cpp_gis.files.columns import YES, cell_text
 from cpp_gis.files.layers import read_layer
 from cpp_gis.files.osm.data import CREDIT
-from cpp_gis.streets.links import Lines, Street, check_link_count, link_table, tag_table
+from cpp_gis.streets.links import Lines, Street, check_link_count, link_table, real_links, tag_table
 from cpp_gis.streets.model import Profile, Streets
 
 Position: TypeAlias = tuple[float, ...]
@@ -55,6 +55,9 @@ def streets_from_graph(graph: Any, profile: Profile, source: str) -> Streets:
     ]
     tails, heads = np.array([(edge.tail, edge.head) for edge in edges]).T
     lines = Lines(np.arange(len(edges)), tails, heads, _geometry(edges, graph.graph.get("crs"), source))
+    lines = lines.take(real_links(lines))
+    if not len(lines.street):
+        raise InputError(f"{source} has no edge of any length. Check the coordinates of its nodes.")
     return Streets(link_table(streets, lines, profile), tag_table(streets, lines), (), profile, credit=CREDIT)
 
 

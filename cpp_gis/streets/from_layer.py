@@ -129,8 +129,7 @@ def _merge_twins(streets: list[Street], lines: Lines) -> Lines:
             forward, backward = np.any(list(claims - {BOTH}), axis=0).tolist()
             street_of[first] = len(streets)
             streets.append(street._replace(forward=forward, backward=backward))
-    kept = list(twins)
-    return Lines(street_of[kept], lines.tail[kept], lines.head[kept], lines.geometry[kept])
+    return lines._replace(street=street_of).take(list(twins))
 
 
 def _twins(lines: Lines) -> dict[int, list[tuple[int, bool]]]:

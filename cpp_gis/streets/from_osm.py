@@ -11,7 +11,7 @@ from cpp_gis.files.columns import counted, listing
 from cpp_gis.files.geodesy import Floats, Ints
 from cpp_gis.files.osm.data import CREDIT, OsmData, Tags
 from cpp_gis.streets import profiles
-from cpp_gis.streets.links import Lines, Street, check_link_count, link_table, tag_table
+from cpp_gis.streets.links import Lines, Street, check_link_count, link_table, real_links, tag_table
 from cpp_gis.streets.model import Profile, Streets
 from cpp_gis.streets.restrictions import WayLinks, turn_restrictions, via_nodes
 
@@ -33,14 +33,16 @@ def streets_from_osm(data: OsmData, profile: Profile, source: str) -> Streets:
     streets = [_street(way, data.ways[way].tags, profile) for way in ways]
     vertices = _vertices(data, ways)
     barriers = [node for node, tags in data.barriers.items() if profiles.blocks(tags, profile)]
-    lines = _cut(vertices, [*barriers, *via_nodes(data, profile)])
-    if not len(lines.street):
+    pieces = _cut(vertices, [*barriers, *via_nodes(data, profile)])
+    parted = _part_at_barriers(pieces, barriers)
+    kept = real_links(parted)
+    if not len(kept):
         raise InputError(_why_no_streets(data, bool(ways), profile, source))
 
-    links = link_table(streets, _part_at_barriers(lines, barriers), profile)
+    lines, links = pieces.take(kept), link_table(streets, parted.take(kept), profile)
     way_links = WayLinks(np.array(ways)[lines.street], lines.tail, lines.head, links)
     restrictions, skipped = turn_restrictions(data, way_links, profile)
-    warnings = (*_clipped_warning(streets, vertices, lines), *skipped)
+    warnings = (*_clipped_warning(streets, vertices, pieces), *skipped)
     return Streets(links, tag_table(streets, lines), restrictions, profile, credit=CREDIT, warnings=warnings)
 
 

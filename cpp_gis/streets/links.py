@@ -7,6 +7,8 @@ from typing import NamedTuple
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
+from numpy.typing import ArrayLike
 
 from cpp_gis.errors import InputError
 from cpp_gis.files import limits
@@ -35,6 +37,24 @@ class Lines(NamedTuple):
     tail: Ints
     head: Ints
     geometry: Geometries
+
+    def take(self, rows: ArrayLike) -> "Lines":
+        """Keep the links at these indices."""
+        kept = np.asarray(rows, int)
+        return Lines(self.street[kept], self.tail[kept], self.head[kept], self.geometry[kept])
+
+
+def real_links(lines: Lines) -> Ints:
+    """List all links but the loops and dead ends of no length, in which a tour could turn round for free."""
+    is_point = shapely.length(lines.geometry) == 0
+    kept = np.flatnonzero(~(is_point & (lines.tail == lines.head)))
+    while True:
+        ends = np.concatenate([lines.tail[kept], lines.head[kept]])
+        _, junction, degree = np.unique(ends, return_inverse=True, return_counts=True)
+        is_stub = is_point[kept] & (degree[junction] == 1).reshape(2, -1).any(axis=0)
+        if not is_stub.any():
+            return kept
+        kept = kept[~is_stub]
 
 
 def check_link_count(count: int) -> None:

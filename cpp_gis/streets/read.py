@@ -2,6 +2,7 @@
 
 import logging
 import re
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -86,11 +87,12 @@ def read_streets(
 def _read_file(file: Path, profile: Profile, options: LayerOptions, near: Surroundings | None) -> Streets:
     """Tell the format by content, since a download is often saved under any name."""
     log.info("Reading %s", file)
-    if is_pbf(head(file)):
-        options.refuse(str(file))
-        data = read_pbf(file, near.holds if near else None)
-        return streets_from_osm(data, profile, f"{file} around the area" if near else str(file))
-    with unpacked(file) as plain:
+    # A PBF file is not held to the limit on unpacked size.
+    with nullcontext(file) if is_pbf(head(file)) else unpacked(file) as plain:
+        if is_pbf(head(plain)):
+            options.refuse(str(file))
+            data = read_pbf(plain, near.holds if near else None)
+            return streets_from_osm(data, profile, f"{file} around the area" if near else str(file))
         form = _text_format(head_text(plain))
         if form is None and is_layer(plain):
             return streets_from_layer(read_layer(plain, "lines"), profile, options, str(file))

@@ -119,6 +119,11 @@ def test_polygons_are_picked_by_attribute(where, west, east):
     assert read_area(WARDS, where).equals(box(west, 0, east, 1))
 
 
+@pytest.mark.parametrize(("stored", "typed"), [("Su\u0308d", "S\u00fcd"), ("S\u00fcd", "Su\u0308d")])
+def test_an_accent_matches_however_it_is_stored(stored, typed):
+    assert read_area(WARDS.assign(NAME=["a", stored, "b"]), f"NAME={typed}").equals(box(1, 0, 2, 1))
+
+
 @pytest.mark.parametrize(
     ("area", "where", "message"),
     [

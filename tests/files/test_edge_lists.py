@@ -46,6 +46,11 @@ def test_all_columns(tmp_path):
     assert list(edges.required) == [True, False, True, True]
 
 
+def test_a_node_is_the_same_however_it_was_typed(tmp_path):
+    edges = read(tmp_path, "from,to,cost\nBe\u0301,１,5\n1,B\u00e9,5")
+    assert list(edges.tails) == list(edges.heads[::-1]) == ["B\u00e9", "1"]
+
+
 def test_nodes_are_numbers_only_if_nothing_is_lost(tmp_path):
     assert list(read(tmp_path, "from to cost\n1 2 5\n2.0 1 5").tails) == [1, 2]
     assert list(read(tmp_path, "from,to,cost\n01,1,5").tails) == ["01"]
@@ -59,6 +64,7 @@ def test_nodes_are_numbers_only_if_nothing_is_lost(tmp_path):
         (";", ["1.250", "2,5"], [1250, 2.5]),
         (";", ["1.250,5", "1 250"], [1250.5, 1250]),
         (";", ["1.250", "2.5"], [1.25, 2.5]),
+        (",", ["１２．５", "2"], [12.5, 2]),
         (",", ["1.250", "1e3"], [1.25, 1000]),
         (",", ['"1,250"', "2.5"], [1250, 2.5]),
         (",", ['"0,250"', "inf"], [0.25, inf]),
@@ -90,6 +96,8 @@ def test_a_benchmark_instance(tmp_path, pack):
         ("from,to,cost\na,b,nan", "row 2"),
         ("from,to,cost\na,b,-1", "row 2.*negative"),
         ("from,to,cost\na,b,", "row 2.*missing"),
+        ("from,to,cost\n1,#N/A,1", "row 2, column 'to'.*lost"),
+        ("from,to,cost\n1.23457E+11,2,1", "row 2, column 'from'.*rounded"),
         ("from,to,cost\na,,1", "row 2, column 'to'"),
         ("from,to,cost,oneway\na,b,1,maybe", "row 2.*'maybe'"),
         ("from,to,cost,required\na,b,1,x\nb,c,1,", "row 3.*yes or no"),

@@ -1,3 +1,5 @@
+import unicodedata
+
 import geopandas as gpd
 import openpyxl
 import pandas as pd
@@ -30,6 +32,8 @@ FORMS = {
     "title": "Deliveries, Monday\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", ",\n,,,,\n\n"),
     "spellings": CLEAN.replace("lat,lon", " LATITUDE (°),Lng"),
+    "accents apart": unicodedata.normalize("NFD", CLEAN),
+    "full-width digits": CLEAN.replace("48.5,-11.25", "４８．５,－１１．２５"),
     "x and y": CLEAN.replace("lat,lon", "Y,X"),
     "letters": CLEAN.replace("48.5,-11.25", "48.5 N, W 11.25"),
     "one column": 'name,zip,Coordinates\nMüller,01067,"48.5, -11.25"\nNA,,POINT (11 48.75)',
@@ -53,6 +57,12 @@ def test_a_legacy_code_page_is_guessed_and_told(tmp_path, caplog, text, encoding
     rows, _ = read(tmp_path, f"name,lat,lon\n{text},48,11\n".encode(encoding))
     assert rows["name"][0] == text
     assert "not in UTF-8" in caplog.text
+
+
+def test_a_stray_byte_does_not_garble_the_rest_of_a_utf8_file(tmp_path, caplog):
+    content = "name,lat,lon\nGröße Café,48,11\n".encode() + "Müller,48,11".encode("cp1252")
+    assert list(read(tmp_path, content)[0]["name"]) == ["Größe Café", "Müller"]
+    assert "a mix of UTF-8 and cp1252" in caplog.text
 
 
 def test_a_workbook_with_a_cover_sheet_and_a_title(tmp_path):

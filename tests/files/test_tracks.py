@@ -1,4 +1,5 @@
 import gzip
+import zipfile
 
 import numpy as np
 import pytest
@@ -40,6 +41,17 @@ def test_a_folder_is_read_with_its_subfolders(tmp_path, caplog):
         (tmp_path / name).write_bytes(content)
     assert len(read_tracks(tmp_path)) == 4
     assert "treadmill.gpx" in caplog.text
+
+
+def test_tracks_are_read_from_zip_archives(tmp_path):
+    with zipfile.ZipFile(tmp_path / "export.zip", "w") as archive:
+        for name, content in (RECORDINGS | {"profile.csv": b"name"}).items():
+            archive.writestr(f"activities/{name}", content)
+    assert len(read_tracks(tmp_path / "export.zip")) == len(read_tracks(tmp_path)) == 6
+    with zipfile.ZipFile(tmp_path / "export.zip", "a") as archive:
+        archive.writestr("cut.gpx", GPX[:-20])
+    with pytest.raises(InputError, match=r"export\.zip.cut\.gpx"):
+        read_tracks(tmp_path)
 
 
 def test_a_folder_without_tracks_is_an_error(tmp_path):

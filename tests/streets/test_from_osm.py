@@ -1,7 +1,7 @@
 import pytest
 
 from cpp_gis.errors import InputError
-from tests.streets.sketch import junction_count, passages, read_sketch, spelt, way
+from tests.streets.sketch import junction_count, number, passages, place, read_sketch, spelt, way
 
 
 def courses(streets):
@@ -83,3 +83,13 @@ def test_too_many_links_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr("cpp_gis.files.limits.MAX_LINKS", 2)
     with pytest.raises(InputError, match="limit is 2"):
         read_sketch(tmp_path, way("ABC"), way("BE"))
+
+
+@pytest.mark.parametrize(
+    ("courses", "count"), [(["ABX", "BE"], 2), (["AB", "BX", "XY"], 1), (["ABX", "BE", "XC"], 4)]
+)
+def test_a_link_of_no_length_is_kept_only_if_it_leads_somewhere(tmp_path, courses, count):
+    lon, lat = place("B")
+    on_b = [f'<node id="{number(name)}" lat="{lat:.7f}" lon="{lon:.7f}"/>' for name in "XY"]
+    streets = read_sketch(tmp_path, *on_b, *map(way, courses))
+    assert (len(streets.links), streets.warnings) == (count, ())

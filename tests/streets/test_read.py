@@ -3,6 +3,8 @@
 import bz2
 import gzip
 import json
+import shutil
+import unicodedata
 from pathlib import Path
 
 import osmium
@@ -66,11 +68,29 @@ def assert_is_the_map(file):
         XML.replace("UTF-8", "windows-1252").encode("cp1252"),
         "\n  " + XML.replace("\n", "\r\n"),
         XML.replace("<osm ", "<!-- saved on Monday --><osm "),
+        unicodedata.normalize("NFD", XML),
     ],
-    ids=["plain", "gzip", "bzip2", "bom", "utf-16", "declared", "spaced", "comment"],
+    ids=["plain", "gzip", "bzip2", "bom", "utf-16", "declared", "spaced", "comment", "accents apart"],
 )
 def test_xml_however_it_is_packed_encoded_or_named(tmp_path, content):
     assert_is_the_map(write(tmp_path, "export", content))
+
+
+def test_a_zipped_map(tmp_path):
+    for file in (write(tmp_path, "map.osm", XML), as_pbf(tmp_path, XML)):
+        assert_is_the_map(shutil.make_archive(str(tmp_path / "packed"), "zip", tmp_path, file.name))
+
+
+def test_the_tags_of_an_overpass_area_do_not_pass_to_the_way_before_it(tmp_path):
+    area = '<area id="1"><tag k="name" v="Town"/><tag k="oneway" v="no"/></area>'
+    assert_is_the_map(write(tmp_path, "reply.osm", XML.replace("</way>", f"</way>{area}")))
+
+
+def test_a_null_tag_is_no_tag(tmp_path):
+    elements = overpass_elements(write(tmp_path, "map.osm", XML))
+    for element in elements:
+        element["tags"]["access"] = None
+    assert_is_the_map(write(tmp_path, "reply.json", json.dumps({"elements": elements})))
 
 
 def test_unsorted_data_with_negative_ids(tmp_path):
@@ -160,7 +180,7 @@ def test_a_file_that_unpacks_beyond_the_limit_is_refused(tmp_path, monkeypatch):
         (gzip.compress(XML[:-30].encode()), "cut short"),
         (gzip.compress(XML.encode())[:-30], "cut short"),
         (sample_path("kotka").read_bytes()[:-30], "cut short"),
-        (XML.encode("cp1252"), "not in UTF-8"),
+        (XML.encode("cp1252"), "not in UTF-8. Save"),
         (XML.replace('lat="48.', 'lat="148.'), "not on Earth"),
         (XML.replace("</osm>", "<remark>runtime error: out of memory</remark></osm>"), "out of memory"),
         ('{"elements": [], "remark": "runtime error: timed out"}', "timed out"),

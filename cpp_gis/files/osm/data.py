@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from cpp_gis.files.columns import composed
 from cpp_gis.files.geodesy import Floats, Ints
 
 Tags: TypeAlias = dict[str, str]
@@ -61,7 +62,7 @@ class OsmData:
     def add_way(self, way: int, nodes: Iterable[int], tags: Tags) -> None:
         """Keep a way if it is a highway."""
         if "highway" in tags:
-            self.ways[way] = Way(array("q", nodes), tags)
+            self.ways[way] = Way(array("q", nodes), {key: composed(value) for key, value in tags.items()})
 
     def add_relation(self, relation: int, members: Iterable[Member], tags: Tags) -> None:
         """Keep a relation if it is a turn restriction."""

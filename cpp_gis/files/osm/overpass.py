@@ -49,7 +49,7 @@ def parse_reply(reply: Any) -> OsmData:
 
 
 def _add_element(data: OsmData, element: Any, made_up_ids: dict[tuple[float, float], int]) -> None:
-    tags = {key: str(value) for key, value in (element.get("tags") or {}).items()}
+    tags = {key: str(value) for key, value in (element.get("tags") or {}).items() if value is not None}
     if element["type"] == "node":
         data.add_node(int(element["id"]), float(element["lon"]), float(element["lat"]))
         data.add_node_tags(int(element["id"]), tags)

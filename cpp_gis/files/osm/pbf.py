@@ -107,11 +107,14 @@ def _read_ways_at_nodes(file: Path, data: OsmData) -> None:
         nodes = [node.ref for node in way.nodes]
         if not inside.isdisjoint(nodes):
             data.add_way(way.id, nodes, dict(way.tags))
-    outside = np.array(list({node for way in data.ways.values() for node in way.nodes} - inside), np.int64)
-    if len(outside):
-        for ids, lon_lat in _node_batches(file):
-            keep = np.isin(ids, outside)
-            _store(data, ids[keep], lon_lat[keep])
+    outside = {node for way in data.ways.values() for node in way.nodes} - inside
+    log.info("Reading %s again, for the streets that leave the area", file.name)
+    for node in _objects(file, osmium.osm.NODE):
+        if not outside:
+            break
+        if node.id in outside and node.location.valid():
+            data.add_node(node.id, node.lon, node.lat)
+            outside.remove(node.id)
 
 
 def _read_rules(file: Path, data: OsmData) -> None:

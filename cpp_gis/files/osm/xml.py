@@ -12,6 +12,8 @@ from cpp_gis.files.osm.data import Member, OsmData, Tags
 from cpp_gis.files.osm.overpass import check_remark
 
 _OBJECTS = ("node", "way", "relation")
+# These have tags too, which must not pass for those of the object before.
+_OTHER_OBJECTS = ("area", "changeset", "count")
 
 
 def read_xml(file: Path) -> OsmData:
@@ -27,10 +29,10 @@ def read_xml(file: Path) -> OsmData:
         raise InputError(f"{file}: {error}") from error
     except KeyError as error:
         raise damaged(file, "OSM XML", f"line {parser.CurrentLineNumber} lacks {error}") from error
+    except (expat.ExpatError, UnicodeError) as error:
+        raise damaged(file, "OSM XML", error) from error
     except (ValueError, OverflowError) as error:
         raise damaged(file, "OSM XML", f"{error} (line {parser.CurrentLineNumber})") from error
-    except expat.ExpatError as error:
-        raise damaged(file, "OSM XML", error) from error
     return reader.data
 
 
@@ -57,7 +59,7 @@ class _Reader:
                     self.data.add_node(self._nodes[-1], float(attributes["lon"]), float(attributes["lat"]))
         elif name == "tag":
             self._tags[attributes["k"]] = attributes["v"]
-        elif name in _OBJECTS:
+        elif name in _OBJECTS or name in _OTHER_OBJECTS:
             self._attributes, self._tags, self._nodes, self._members = attributes, {}, [], []
         elif name == "member":
             role = attributes.get("role", "")
