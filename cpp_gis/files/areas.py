@@ -3,6 +3,7 @@
 import difflib
 import os
 import re
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import geopandas as gpd
@@ -24,6 +25,7 @@ CIRCLE_CORNERS = 128
 MAX_RADIUS_M = 5_000_000
 
 _NUMBERS_ONLY = re.compile(r"[-+\u2212\d\s.,;()\[\]°NSEWnsew]*\d[-+\u2212\d\s.,;()\[\]°NSEWnsew]*")
+_LOOKS_LIKE_NO_FILE = re.compile(r"(?!.*\.[A-Za-z]\w*$)[^/\\|]{1,60}")
 _POINT_ADVICE = "For the streets near a point use --around LAT,LON,DISTANCE."
 
 
@@ -38,6 +40,8 @@ def read_area(area: Any, where: str | None = None) -> Area:
         ``key=value[,value…]``: take only the features with such an attribute.
     """
     is_file = isinstance(area, os.PathLike) or (isinstance(area, str) and not _NUMBERS_ONLY.fullmatch(area))
+    if is_file and _LOOKS_LIKE_NO_FILE.fullmatch(str(area)) and not Path(area).exists():
+        raise InputError(f"There is no file {area}. For a place's name use --place. {_POINT_ADVICE}")
     if is_file or isinstance(area, gpd.GeoDataFrame | gpd.GeoSeries):
         source = str(area) if is_file else "The area"
         layer = read_layer(area, "polygons")

@@ -22,9 +22,9 @@ def plain_name(name: object) -> str:
 
 
 def matching_columns(columns: Iterable[Any], spellings: Sequence[str]) -> list[Any]:
-    """List the columns that have one of these plain names, in the order of the spellings."""
+    """List the columns whose plain name fits one of these patterns, in the order of the patterns."""
     named = [(plain_name(column), column) for column in columns]
-    return [column for spelling in spellings for name, column in named if name == spelling]
+    return [column for spelling in spellings for name, column in named if re.fullmatch(spelling, name)]
 
 
 def composed(text: str) -> str:

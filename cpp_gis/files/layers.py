@@ -152,6 +152,10 @@ def _read_geojson(file: Path) -> gpd.GeoDataFrame:
     features = document.get("features")
     if isinstance(document.get("crs"), dict) and str(document["crs"].get("type")).lower() in ("link", "url"):
         raise ValueError("its reference system is a link, not a name such as EPSG:4326")
+    # ArcGIS servers hand out a page at a time, and GDAL would try to fetch the next.
+    notes = (document, document.get("properties"))
+    if any(isinstance(note, dict) and note.get("exceededTransferLimit") for note in notes):
+        raise ValueError("it is only one page of an ArcGIS layer (exceededTransferLimit)")
     layer = _read(io.BytesIO(json.dumps(document).encode()))
     # GDAL turns a malformed geometry into none, which would lose a street in silence.
     if isinstance(features, list) and "spatialReference" not in document:

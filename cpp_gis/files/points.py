@@ -19,13 +19,13 @@ _LAYOUT = Layout(
         "latitude": (
             *("latitude", "lat", "latitud", "latitudine", "breitengrad", "breite", "breedtegraad", "широта"),
             *("緯度", "gpslatitude", "gpslat", "latdd", "latdeg", "decimallatitude", "stoplat"),
-            *("y", "ycoord", "ycoordinate", "pointy"),
+            *("geolat", "(?!.*longitude).*latitude.*", "y", "ycoord", "ycoordinate", "pointy"),
         ),
         "longitude": (
             *("longitude", "lon", "lng", "long", "longitud", "longitudine", "langengrad", "laengengrad"),
             *("lange", "lengtegraad", "долгота", "経度", "gpslongitude", "gpslon", "gpslng", "gpslong"),
-            *("londd", "longdd", "londeg", "decimallongitude", "stoplon"),
-            *("x", "xcoord", "xcoordinate", "pointx"),
+            *("londd", "longdd", "londeg", "decimallongitude", "stoplon", "geolon", "geolng"),
+            *("(?!.*latitude).*longitude.*", "x", "xcoord", "xcoordinate", "pointx"),
         ),
         "point": (
             *("latlon", "latlng", "latlong", "latitudelongitude", "coordinates", "coords", "gps", "wkt"),

@@ -20,7 +20,6 @@ from cpp_gis.files.columns import (
     distinct_names,
     listing,
     matching_columns,
-    plain_name,
 )
 from cpp_gis.files.opening import (
     ZIP_MARK,
@@ -50,8 +49,8 @@ _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 class Layout:
     """The columns that a kind of table has.
 
-    ``spellings`` gives each field's plain names, the surest first. A header must have all fields of one
-    entry of ``needs``. ``advice`` tells the user so.
+    ``spellings`` gives each field's plain names or patterns, the surest first. A header must have all fields
+    of one entry of ``needs``. ``advice`` tells the user so.
     """
 
     spellings: Mapping[str, Sequence[str]]
@@ -60,8 +59,8 @@ class Layout:
 
     def fits(self, header: Sequence[str]) -> bool:
         """Tell whether a row can be the header."""
-        names = {plain_name(cell) for cell in header}
-        return any(all(names.intersection(self.spellings[field]) for field in need) for need in self.needs)
+        found = {field for field, spellings in self.spellings.items() if matching_columns(header, spellings)}
+        return any(found.issuperset(need) for need in self.needs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,11 +129,11 @@ def _table(source: str, rows: pd.DataFrame, layout: Layout, delimiter: str = "")
         raise InputError(f"{source} has no rows below its header. Check that it was saved whole.")
     columns = {}
     for field, spellings in layout.spellings.items():
-        if found := matching_columns(rows.columns, spellings):
-            twins = [column for column in found if plain_name(column) == plain_name(found[0])]
-            if any(not rows[twin].equals(rows[found[0]]) for twin in twins):
+        by_spelling = (matching_columns(rows.columns, [spelling]) for spelling in spellings)
+        if found := next(filter(None, by_spelling), None):
+            if any(not rows[twin].equals(rows[found[0]]) for twin in found):
                 raise InputError(
-                    f"{source} has several columns for {field}: {listing(twins)}. Rename all but one."
+                    f"{source} has several columns for {field}: {listing(found)}. Rename all but one."
                 )
             columns[field] = found[0]
     return Table(source, rows, columns, delimiter)
@@ -149,7 +148,7 @@ def _rows_below(header: list[str], header_row: int, grid: Iterator[list[str]], f
                 f"{file}, row {number} has {len(cells)} cells but the header has {width}. "
                 "Put quotes around a value that holds the separator, such as a decimal comma."
             )
-        is_comment = cells and cells[0].startswith("#") and not any(cells[1:])
+        is_comment = cells and cells[0].startswith("#" if len(cells) == 1 else "# ") and not any(cells[1:])
         if any(cell.strip() for cell in cells) and cells != header and not is_comment:
             rows[number] = (cells + [""] * width)[:width]
     names = distinct_names(cell.strip() for cell in header)

@@ -3,7 +3,7 @@
 import logging
 import math
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -61,11 +61,17 @@ def track_files(path: FilePath) -> list[Path]:
 
 def read_tracks(path: FilePath) -> list[Segment]:
     """Read the segments of a track, or of every track in a folder or zip archive. Files may be gzipped."""
-    by_file = {file: _read_file(existing_file(file)) for file in track_files(path)}
-    empty = [file.name for file, segments in by_file.items() if not segments]
-    if len(empty) == len(by_file):
+    segments = read_track_files(track_files(path))
+    if not segments:
         raise InputError(f"{path} holds no recorded positions. Export the activity with its GPS track.")
-    if empty:
+    return segments
+
+
+def read_track_files(files: Sequence[Path]) -> list[Segment]:
+    """Read the segments of several tracks. A warning names those that, unlike others, have no positions."""
+    by_file = {file: _read_file(existing_file(file)) for file in files}
+    empty = [file.name for file, segments in by_file.items() if not segments]
+    if 0 < len(empty) < len(by_file):
         log.warning("Skipped tracks without positions: %s.", listing(empty))
     return [segment for segments in by_file.values() for segment in segments]
 

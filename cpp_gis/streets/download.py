@@ -61,7 +61,7 @@ def download_streets(
     if sum(choice is not None for choice in (place, area, around)) != 1:
         raise InputError("To download streets, give exactly one of --place, --area and --around.")
     if place is not None:
-        polygon, warnings = _find_place(place, refresh)
+        polygon, warnings = place_boundary(place, refresh)
     else:
         polygon, warnings = read_around(around) if area is None else read_area(area), ()
     streets = _download(_outline(polygon, list(reach), rules), rules, refresh)
@@ -72,7 +72,7 @@ def download_streets(
 
 def find_place(name: str, refresh: bool = False) -> Area:
     """Return the boundary of a named place in longitude and latitude, and log which place it is."""
-    return _find_place(name, refresh)[0]
+    return place_boundary(name, refresh)[0]
 
 
 def _outline(polygon: Area, reach: list[Any], profile: Profile) -> Area:
@@ -121,7 +121,8 @@ def _query(selector: str, outline: Area) -> str:
     return "(" + "".join(f"{selector}(poly:'{polygon}');>;" for polygon in polygons) + ");out;"
 
 
-def _find_place(name: str, refresh: bool) -> tuple[Area, tuple[str, ...]]:
+def place_boundary(name: str, refresh: bool = False) -> tuple[Area, tuple[str, ...]]:
+    """Return a named place's boundary in degrees, and warnings. Log which place it is."""
     from cpp_gis.streets.services import NOMINATIM, ask_nominatim
 
     if not isinstance(name, str) or not name.strip():

@@ -10,11 +10,12 @@ import pyproj
 import shapely
 
 from cpp_gis.errors import InputError
-from cpp_gis.files.columns import YES, cell_text
+from cpp_gis.files.columns import NO, YES, cell_text
 from cpp_gis.files.layers import read_layer
 from cpp_gis.files.osm.data import CREDIT
 from cpp_gis.streets.links import Lines, Street, check_link_count, link_table, real_links, tag_table
 from cpp_gis.streets.model import Profile, Streets
+from cpp_gis.streets.profiles import is_roundabout
 
 Position: TypeAlias = tuple[float, ...]
 
@@ -35,6 +36,10 @@ class _Edge(NamedTuple):
     @property
     def is_tagged_oneway(self) -> bool:
         return self.tags.get("oneway", "").lower() in YES
+
+    @property
+    def is_tagged_two_way(self) -> bool:
+        return self.tags.get("oneway", "yes" if is_roundabout(self.tags) else "no").lower() in NO
 
 
 def streets_from_graph(graph: Any, profile: Profile, source: str) -> Streets:
@@ -65,6 +70,7 @@ def _edges(graph: Any, source: str) -> Iterator[_Edge]:
     index = {node: number for number, node in enumerate(graph)}
     places = [_position(node, attributes, source) for node, attributes in graph.nodes(data=True)]
     is_directed = graph.is_directed()
+    has_each_direction = is_directed and not _is_all_oneway(graph)
     for tail, head, attributes in graph.edges(data=True):
         # An undirected graph from OSMnx keeps each edge's direction in "from" and "to".
         if not is_directed and str(attributes.get("from")) == str(head):
@@ -73,7 +79,15 @@ def _edges(graph: Any, source: str) -> Iterator[_Edge]:
         tags = {key: text for key, text in texts.items() if text}
         points = _course(attributes.get("geometry"), places[index[tail]], places[index[head]])
         edge = _Edge(index[tail], index[head], points, tags, two_way=False)
-        yield edge._replace(two_way=not is_directed and not edge.is_tagged_oneway)
+        yield edge._replace(two_way=not has_each_direction and edge.is_tagged_two_way)
+
+
+def _is_all_oneway(graph: Any) -> bool:
+    """Tell whether OSMnx's ``all_oneway`` was set, which gives a two-way street one edge and raw tags."""
+    return all(
+        "reversed" in attributes and str(attributes.get("oneway")) not in ("True", "False")
+        for *_, attributes in graph.edges(data=True)
+    )
 
 
 def _position(node: Any, attributes: dict[str, Any], source: str) -> Position:

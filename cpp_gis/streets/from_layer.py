@@ -87,8 +87,9 @@ def _streets(table: pd.DataFrame, profile: Profile, options: LayerOptions) -> tu
     streets = []
     for label, cells, (forward, backward) in zip(table.index, table.to_numpy(), directions, strict=True):
         tags = {key: cell.strip() for key, cell in zip(table.columns, cells, strict=True) if cell.strip()}
+        row_id = "/".join(map(str, label)) if isinstance(label, tuple) else str(label)
         streets.append(
-            Street(tags.get(id_column, str(label)), tags, tags.get(name_column, ""), forward, backward)
+            Street(tags.get(id_column, row_id), tags, tags.get(name_column, ""), forward, backward)
         )
     return streets, warnings
 

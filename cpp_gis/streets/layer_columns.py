@@ -43,7 +43,7 @@ def find_column(table: pd.DataFrame, chosen: str | None, usual: Sequence[str], f
         return chosen
     if found := matching_columns(table.columns, [plain_name(chosen)]):
         return str(found[0])
-    if chosen.lower() == "none":
+    if str(chosen).lower() == "none":
         return None
     raise InputError(
         f"The layer has no column {chosen!r} for {flag}. "

@@ -139,6 +139,8 @@ def test_an_accent_matches_however_it_is_stored(stored, typed):
         (shapely.LineString([(0, 0), (1, 1)]), None, "closed shape"),
         (Polygon(), None, "no polygon"),
         (box(500_000, 5_300_000, 501_000, 5_301_000), None, "not longitude and latitude"),
+        ("Cambridge, MA", None, "--place"),
+        ("48.1,11.5,800m", None, "--around"),
         ("lost.geojson", None, "no file"),
     ],
 )

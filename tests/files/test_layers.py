@@ -87,6 +87,15 @@ def test_a_malformed_feature_does_not_vanish(tmp_path, coordinates):
         read_layer(tmp_path / "roads.geojson")
 
 
+@pytest.mark.parametrize(
+    "note", [{"exceededTransferLimit": True}, {"properties": {"exceededTransferLimit": True}}]
+)
+def test_one_page_of_an_arcgis_layer_is_not_taken_for_the_whole(tmp_path, note):
+    (tmp_path / "roads.geojson").write_text(json.dumps(json.loads(ROADS.to_json()) | note))
+    with pytest.raises(InputError, match="only one page"):
+        read_layer(tmp_path / "roads.geojson")
+
+
 def test_a_zip_that_unpacks_beyond_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr("cpp_gis.files.limits.MAX_UNPACKED_BYTES", 10_000)
     with zipfile.ZipFile(tmp_path / "roads.zip", "w", zipfile.ZIP_DEFLATED) as archive:

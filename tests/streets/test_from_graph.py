@@ -47,6 +47,12 @@ def test_graphml_gives_the_same_links(raw_graph, tmp_path, form):
     assert passages(read_streets(tmp_path / "map.graphml")) == PASSAGES
 
 
+def test_a_graph_with_one_edge_for_each_two_way_street(tmp_path, monkeypatch):
+    monkeypatch.setattr("osmnx.settings.all_oneway", True)
+    (tmp_path / "map.osm").write_text(osm_xml(way("EBA", "oneway=-1"), *WAYS[1:]))
+    assert passages(read_streets(osmnx.graph_from_xml(tmp_path / "map.osm", simplify=False))) == PASSAGES
+
+
 def test_one_ways_bind_all_but_walkers(raw_graph):
     assert passages(read_streets(raw_graph, profile="bike")) == PASSAGES
     assert passages(read_streets(raw_graph, profile="walk")) == sorted([*PASSAGES, "EBA"])
