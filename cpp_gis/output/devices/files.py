@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from cpp_gis.output.devices.course import MOST_POINTS, MOST_PROMPTS, Course, route_courses
+from cpp_gis.output.devices.fit import fit_file
 from cpp_gis.output.devices.gpx import gpx_file
 from cpp_gis.output.devices.stages import cut_into_stages
 from cpp_gis.output.devices.tcx import tcx_file
@@ -31,11 +32,9 @@ def write_device_files(itinerary: Itinerary, options: OutputOptions, folder: Pat
 
 
 def _device_file(course: Course, suffix: str, options: OutputOptions) -> bytes:
-    if suffix == "fit":
-        from cpp_gis.output.devices.fit import fit_file
-
-        return fit_file(course)
-    return tcx_file(course) if suffix == "tcx" else gpx_file(course, options.gpx_turns)
+    if suffix == "gpx":
+        return gpx_file(course, options.gpx_turns)
+    return fit_file(course) if suffix == "fit" else tcx_file(course)
 
 
 def _limit_warnings(courses: dict[str, Course], options: OutputOptions) -> list[str]:

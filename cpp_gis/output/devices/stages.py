@@ -34,8 +34,7 @@ def cut_into_stages(route: Course, stage_length_m: float) -> list[Course]:
         arrival = route.prompts[-1]
         if last < arrival.point:
             arrival = replace(arrival, point=last, instruction=f"End of stage {number}")
-        name = f"{route.name} st {number}".replace("Tour st", "Stage")
-        stages.append(route.part(name, first, last, [*prompts, arrival]))
+        stages.append(route.part(f"{route.name} #{number}", first, last, [*prompts, arrival]))
     return stages
 
 
