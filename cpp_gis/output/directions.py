@@ -43,6 +43,8 @@ def directions(itinerary: Itinerary, units: str = "metric") -> pd.DataFrame:
         for step in steps
     ]
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS).round(2)
+    if itinerary.stops is not None:
+        table.insert(table.columns.get_loc("distance"), "stops", [step.visits for step in steps])
 
     # A step begins where its first passage does; an arrival, where the passage before it ends.
     arrives = np.array([step.first == step.end for step in steps], dtype=int)

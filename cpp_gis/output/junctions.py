@@ -82,8 +82,11 @@ def angle_between(before: Way, after: Way) -> float:
 
 
 def street_names(links: pd.DataFrame) -> list[str]:
-    """Return each link's name, or else its road number, or else nothing."""
-    return [one_line(name) or one_line(ref) for name, ref in zip(links["name"], links["ref"], strict=True)]
+    """Return each link's name, or else its road numbers, or else nothing."""
+    return [
+        one_line(name) or one_line(ref.replace(";", " / "))
+        for name, ref in zip(links["name"], links["ref"], strict=True)
+    ]
 
 
 def _describe(highway: str, roundabout: bool) -> str:

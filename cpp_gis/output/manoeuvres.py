@@ -45,13 +45,16 @@ class Manoeuvre:
     onto
         The way that it leads into.
     angle
-        The change of heading, in degrees to the right.
+        The change of heading, in degrees to the right. At the start, the heading itself.
     stays
         Whether the street keeps its name.
     choice
         Whether there is another way on; at a dead end, whether there is one that may not be taken.
     exit, laps, clockwise
         At a roundabout: the exit to take (0 if the route ends on it), after so many full circles.
+        A start on a roundabout has them too.
+    landmark
+        The name of the street that crosses where a U-turn is made, if any.
     """
 
     at: int
@@ -63,6 +66,7 @@ class Manoeuvre:
     exit: int = 0
     laps: int = 0
     clockwise: bool = False
+    landmark: str = ""
 
 
 def find_manoeuvres(
@@ -70,19 +74,26 @@ def find_manoeuvres(
 ) -> list[Manoeuvre]:
     """Return the manoeuvres of one route, from its start to its arrival."""
     ways = junctions.ways
-    found = [Manoeuvre(0, Kind.START, ways[passages[0]])]
+    first = ways[passages[0]]
+    start = _round_about(junctions, passages, 0) if first.roundabout else Manoeuvre(0, Kind.START, first)
+    found = [replace(start, kind=Kind.START, angle=first.leaving)]
     for at, (before, after) in enumerate(pairwise(passages), start=1):
         if after == before ^ 1:
-            kind = Kind.DEAD_END if dead_ends[at - 1] else Kind.U_TURN
-            found.append(Manoeuvre(at, kind, ways[after], 180.0, True, bool(junctions.others(before, after))))
+            found.append(_turn_back(at, ways[after], junctions.others(before, after), dead_ends[at - 1]))
         elif ways[after].roundabout and not ways[before].roundabout:
             found.append(_round_about(junctions, passages, at))
-        elif ways[before].roundabout and found[-1].kind is Kind.ROUNDABOUT:
+        elif ways[before].roundabout and found[-1].kind in (Kind.ROUNDABOUT, Kind.START):
             continue
         elif turn := _turn(at, ways[before], ways[after], junctions.others(before, after)):
             found.append(turn)
     found = _join_close(found, [0.0, *accumulate(lengths_m)])
     return [*found, Manoeuvre(len(passages), Kind.ARRIVE, ways[passages[-1]])]
+
+
+def _turn_back(at: int, way: Way, others: list[Way], dead_end: bool) -> Manoeuvre:
+    crossing = next((other.street for other in others if other.named and other.street != way.street), "")
+    kind = Kind.DEAD_END if dead_end else Kind.U_TURN
+    return Manoeuvre(at, kind, way, 180.0, stays=True, choice=bool(others), landmark=crossing)
 
 
 def _turn(at: int, before: Way, after: Way, others: list[Way]) -> Manoeuvre | None:
@@ -135,9 +146,9 @@ def _by_angle(angle: float) -> Kind:
 def _round_about(junctions: Junctions, passages: list[int], at: int) -> Manoeuvre:
     """Follow the route round the roundabout that it enters at ``at``, and count the exits."""
     ways = junctions.ways
-    entry = ways[passages[at - 1]]
+    entry = ways[passages[max(at - 1, 0)]]
     # One turns against the ring's own curve to enter it and to leave it.
-    curve = -angle_between(entry, ways[passages[at]])
+    curve = -angle_between(entry, ways[passages[at]]) if at else 0.0
     passed = laps = 0
     for position in range(at, len(passages)):
         passage = passages[position]

@@ -20,28 +20,33 @@ def instruction(manoeuvre: Manoeuvre, closed: bool) -> str:
     """Return the sentence for a manoeuvre of a route; a ``closed`` one ends where it starts."""
     street = manoeuvre.onto.street
     onto = f"to stay on {street}" if manoeuvre.stays else f"onto {street}"
+    # Where the street does not change, "the unnamed street" tells nothing.
+    on, of = (f" on {street}", f" of {street}") if manoeuvre.onto.named else ("", "")
     match manoeuvre.kind:
         case Kind.START:
-            return f"Head {_COMPASS[round(manoeuvre.onto.leaving / 45) % 8]} on {street}"
+            head = f"Head {_COMPASS[round(manoeuvre.angle / 45) % 8]}"
+            if manoeuvre.exit or manoeuvre.laps:
+                return f"{head} on the roundabout and {_way_round(manoeuvre)}"
+            return f"{head} on {street}"
         case Kind.STRAIGHT:
             return f"Continue straight {onto}" if manoeuvre.choice else f"Continue {onto}"
         case Kind.U_TURN:
-            return f"Make a U-turn on {street}"
+            return f"Make a U-turn{on}" + (f" at {manoeuvre.landmark}" if manoeuvre.landmark else "")
         case Kind.DEAD_END if manoeuvre.choice:
-            return f"Turn back at the end of {street}: there is no legal way on"
+            return f"Turn back at the end{of}: no legal way on"
         case Kind.DEAD_END:
-            return f"Turn back at the dead end of {street}"
+            return f"Turn back at the dead end{of}"
+        case Kind.ROUNDABOUT if manoeuvre.exit or manoeuvre.laps:
+            return f"At the roundabout, {_way_round(manoeuvre)}"
         case Kind.ROUNDABOUT:
-            return _round_about(manoeuvre)
+            return "Enter the roundabout"
         case Kind.ARRIVE:
-            return f"Arrive back at the start, on {street}" if closed else f"Arrive at the end, on {street}"
+            return f"Arrive back at the start{on}" if closed else f"Arrive at the end{on}"
         case kind:
             return f"{_TURNS[kind]} {onto}"
 
 
-def _round_about(manoeuvre: Manoeuvre) -> str:
+def _way_round(manoeuvre: Manoeuvre) -> str:
     laps = {0: "", 1: "go all the way round"}.get(manoeuvre.laps, f"go round {manoeuvre.laps} times")
-    if not manoeuvre.exit:
-        return f"Enter the roundabout and {laps}" if laps else "Enter the roundabout"
-    leave = f"take the {ordinal(manoeuvre.exit)} exit onto {manoeuvre.onto.street}"
-    return f"At the roundabout, {laps}, then {leave}" if laps else f"At the roundabout, {leave}"
+    leave = f"take the {ordinal(manoeuvre.exit)} exit onto {manoeuvre.onto.street}" if manoeuvre.exit else ""
+    return ", then ".join(filter(None, [laps, leave]))

@@ -5,6 +5,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -13,15 +14,20 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from cpp_gis.files.geodesy import Floats, LocalProjection
 from cpp_gis.output import scene as look
 from cpp_gis.output.steps import route_rows
-from cpp_gis.output.text import MILE_M, distance_text
+from cpp_gis.output.text import distance_text, duration_text
 from cpp_gis.planning.itinerary import Itinerary
+from cpp_gis.units import METRES_PER_MILE
 
 INK = "#1c2430"
+QUIET = "#5b6472"
 DASHES = (0, (2.5, 1.5))
+# In kilometres or miles.
+SCALE_BARS = (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50)
 # Beyond this many, the routes' numbers on the picture stand in for the legend.
 MOST_ROUTES_IN_LEGEND = 8
 # In a city's tour, arrows would hide the streets.
 MOST_ARROWS = 150
+MOST_NUMBERED_STOPS = 99
 
 
 def plot(itinerary: Itinerary, ax: Axes | None = None, *, units: str = "metric") -> Axes:
@@ -40,9 +46,10 @@ def plot(itinerary: Itinerary, ax: Axes | None = None, *, units: str = "metric")
     _draw(ax, _in_metres(plane, scene.outline), "Area", color="#7d6fb0", linewidth=1, linestyle="-.")
     _draw(ax, unserved, "Not served", color=look.UNSERVED_COLOUR, linewidth=1.2 * width, linestyle=":")
     _draw_routes(ax, itinerary, passages, width, extent_m)
-    if itinerary.stop_points is not None:
-        stops = plane.project(shapely.get_coordinates(itinerary.stop_points))
-        ax.plot(*stops.T, "s", color="white", markeredgecolor=INK, markersize=4, label="Stop")
+    if itinerary.stops is not None and itinerary.stop_points is not None:
+        _draw_stops(
+            ax, plane.project(shapely.get_coordinates(itinerary.stop_points)), itinerary.stops["order"]
+        )
     _caption(ax, itinerary, extent_m, units)
     return ax
 
@@ -77,22 +84,32 @@ def _draw_routes(ax: Axes, itinerary: Itinerary, lines: list[Floats], width: flo
         colour = look.route_colour(index)
         served = [lines[row] for row in rows if serves[row]]
         deadhead = [_to_the_right(lines[row], aside_m) for row in rows if not serves[row]]
-        alone, first = len(routes) == 1, index == 0
+        alone = len(routes) == 1
         label = "Served" if alone else f"Route {route}" if len(routes) <= MOST_ROUTES_IN_LEGEND else None
         _draw(ax, served, label, color=colour, linewidth=width, capstyle="round", zorder=2.1)
-        dashed = {"color": look.DEADHEAD_COLOUR if alone else colour, "linestyle": DASHES}
-        _draw(ax, deadhead, "Deadhead" if first else None, linewidth=0.7 * width, **dashed)
+        dashed: dict[str, Any] = {"color": look.DEADHEAD_COLOUR if alone else colour, "linestyle": DASHES}
+        _draw(ax, deadhead, "Deadhead", linewidth=0.8 * width, **dashed)
+        _draw_arrows(ax, deadhead, dashed["color"], 0.8 * width, extent_m)
         _draw_arrows(ax, served, colour, width, extent_m)
 
         start, end = lines[rows[0]][0], lines[rows[-1]][-1]
         marker: dict[str, Any] = {"color": INK, "markeredgecolor": "white", "markersize": 9, "zorder": 4}
-        ax.plot(*start, "o", label="Start" if first else None, **marker)
+        ax.plot(*start, "o", label="Start", **marker)
         if not np.allclose(start, end, atol=0.1):
-            ax.plot(*end, "X", label="End" if first else None, **marker)
+            ax.plot(*end, "X", label="End", **marker)
         if not alone and served:
             x, y = np.median(np.concatenate(served), axis=0)
             badge = {"boxstyle": "circle", "facecolor": colour, "edgecolor": "white"}
             ax.text(x, y, str(route), color="white", weight="bold", ha="center", va="center", bbox=badge)
+
+
+def _draw_stops(ax: Axes, places: Floats, orders: pd.Series) -> None:
+    numbered = len(places) <= MOST_NUMBERED_STOPS
+    square: dict[str, Any] = {"color": "white", "markeredgecolor": INK, "markersize": 10 if numbered else 4}
+    ax.plot(*places.T, "s", label="Stop", zorder=3, **square)
+    if numbered:
+        for (x, y), order in zip(places, orders.astype("string").fillna("!"), strict=True):
+            ax.text(x, y, order, color=INK, fontsize=6.5, ha="center", va="center_baseline", zorder=3.1)
 
 
 def _to_the_right(line: Floats, metres: float) -> Floats:
@@ -130,16 +147,18 @@ def _draw_arrows(ax: Axes, lines: list[Floats], colour: str, width: float, exten
 def _caption(ax: Axes, itinerary: Itinerary, extent_m: float, units: str) -> None:
     summary = itinerary.summary
     figures = ", ".join(f"{caption} {value}" for caption, value in look.figures(summary, units).items())
-    ax.set_title(f"{look.headline(summary, units)}\n{figures}", loc="left", fontsize=11, color=INK)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False, fontsize=9)
+    time = f", about {duration_text(summary.duration_s)}" if summary.routes else ""
+    ax.set_title(look.headline(summary, units) + time, loc="left", weight="bold", color=INK, pad=18)
+    ax.annotate(figures, (0, 1), (0, 5), "axes fraction", "offset points", fontsize=9, color=QUIET)
+    handles, labels = ax.get_legend_handles_labels()
+    if key := {label: handles[labels.index(label)] for label in labels}:
+        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+        ax.legend(key.values(), key.keys(), ncols=4, frameon=False, fontsize=9, **below)
 
-    unit_m = MILE_M if units == "imperial" else 1000.0
-    bar_m = unit_m * max(0.1, 10 ** math.floor(math.log10(extent_m / 3 / unit_m)))
+    unit_m = METRES_PER_MILE if units == "imperial" else 1000.0
+    bar_m = unit_m * max((size for size in SCALE_BARS if size * unit_m < extent_m / 5), default=SCALE_BARS[0])
     ax.add_artist(
         AnchoredSizeBar(ax.transData, bar_m, distance_text(bar_m, units), "lower left", frameon=False)
     )
     credit = itinerary.streets.credit
-    ax.text(
-        1, 0.005, credit, transform=ax.transAxes, ha="right", fontsize=7, color="#5b6472", parse_math=False
-    )
+    ax.text(1, 0.005, credit, transform=ax.transAxes, ha="right", fontsize=7, color=QUIET, parse_math=False)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from cpp_gis.files.geodesy import Geometries, Ints, LocalProjection
-from cpp_gis.output.text import distance_text, duration_text
+from cpp_gis.output.text import distance_text
 from cpp_gis.planning.itinerary import Itinerary, Summary
 
 # Colour is never the only sign: deadhead is dashed, unserved streets are dotted, routes are numbered.
@@ -88,7 +88,6 @@ def figures(summary: Summary, units: str) -> dict[str, str]:
         "served": distance_text(summary.served_m, units),
         "deadhead": distance_text(summary.deadhead_m, units),
         "not served": distance_text(summary.unserved_m, units),
-        "time": duration_text(summary.duration_s),
     }
 
 

@@ -1,5 +1,6 @@
 """Routes as numbered steps: an instruction, and the passages that follow it."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from weakref import WeakKeyDictionary
@@ -11,6 +12,9 @@ from cpp_gis.output.manoeuvres import Manoeuvre, find_manoeuvres
 from cpp_gis.output.phrases import instruction
 from cpp_gis.output.text import distance_text
 from cpp_gis.planning.itinerary import Itinerary
+
+# Nobody keeps more served stretches of one step in mind. The map shows them all.
+MOST_STRETCHES = 2
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Step:
         Its passages are the rows ``first:end`` of the itinerary's. An arrival has none.
     served
         The stretches that it serves, each from and to a distance along the step.
+    stops
+        The numbers of the stops that it visits, which count from 1 within the route.
     total_m, total_s
         From the start of the route to the end of the step.
     """
@@ -38,6 +44,7 @@ class Step:
     length_m: float
     duration_s: float
     served: tuple[tuple[float, float], ...]
+    stops: range
     total_m: float
     total_s: float
 
@@ -52,7 +59,16 @@ class Step:
             return "travel" if self.end > self.first else ""
         if self.served == ((0.0, self.length_m),):
             return "serve"
+        if len(self.served) > MOST_STRETCHES:
+            return f"serve {distance_text(self.served_m, units)} in {len(self.served)} parts"
         return "serve " + " and ".join(self._stretch(start, end, units) for start, end in self.served)
+
+    @property
+    def visits(self) -> str:
+        """The stops in words, which a spreadsheet does not take for a date as it does ``3-5``."""
+        if len(self.stops) > 1:
+            return f"stops {self.stops[0]} to {self.stops[-1]}"
+        return f"stop {self.stops[0]}" if self.stops else ""
 
     def _stretch(self, start_m: float, end_m: float, units: str) -> str:
         length = distance_text(end_m - start_m, units)
@@ -97,6 +113,8 @@ def _route_steps(itinerary: Itinerary, junctions: Junctions, rows: range) -> lis
     closed = junctions.start_of(passages[0]) == junctions.start_of(passages[-1] ^ 1)
     along_m, along_s = ([0.0, *table[column].cumsum()] for column in ("length_m", "duration_s"))
     serves = table["serve"].tolist()
+    stop_rows = [] if itinerary.stop_rows is None else itinerary.stop_rows.tolist()
+    stops_at = [row - rows.start for row in stop_rows if row in rows]
 
     steps = []
     for number, (manoeuvre, following) in enumerate(pairwise([*manoeuvres, manoeuvres[-1]]), start=1):
@@ -114,6 +132,7 @@ def _route_steps(itinerary: Itinerary, junctions: Junctions, rows: range) -> lis
                 length_m=along_m[end] - origin_m,
                 duration_s=along_s[end] - along_s[first],
                 served=tuple((along_m[run[0]] - origin_m, along_m[run[-1] + 1] - origin_m) for run in runs),
+                stops=range(bisect_left(stops_at, first) + 1, bisect_left(stops_at, end) + 1),
                 total_m=along_m[end],
                 total_s=along_s[end],
             )

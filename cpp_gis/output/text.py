@@ -2,8 +2,8 @@
 
 import re
 
-FOOT_M = 0.3048
-MILE_M = 1609.344
+from cpp_gis.units import METRES_PER_FOOT, METRES_PER_MILE
+
 # Line breaks, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -11,8 +11,8 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 def distance_text(metres: float, units: str = "metric") -> str:
     """Write a distance as a navigator would: ``80 m``, ``1.2 km``, ``250 ft``, ``0.4 mi``."""
     if units == "imperial":
-        feet = metres / FOOT_M
-        return f"{_roughly(feet)} ft" if feet < 995 else f"{metres / MILE_M:,.1f} mi"
+        feet = metres / METRES_PER_FOOT
+        return f"{_roughly(feet)} ft" if feet < 995 else f"{metres / METRES_PER_MILE:,.1f} mi"
     return f"{_roughly(metres)} m" if metres < 995 else f"{metres / 1000:,.1f} km"
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import folium
-from branca.element import Element, Figure, MacroElement
+from branca.element import Element, Figure
 from xstatic.pkg import jquery, leaflet
 
 from cpp_gis.output.options import OSM_TILES, OutputOptions
@@ -20,20 +20,6 @@ from cpp_gis.planning.itinerary import Itinerary
 POLAR_LATITUDE = 84.0
 NOTEBOOK_HEIGHT = "640px"
 _PAGE = files("cpp_gis.output") / "page"
-_SCRIPTS = (
-    "dom",
-    "tour",
-    "lanes",
-    "paint",
-    "labels",
-    "layer",
-    "list",
-    "panel",
-    "player",
-    "popups",
-    "print",
-    "main",
-)
 _LEAFLET = Path(leaflet.BASE_DIR)
 
 
@@ -86,7 +72,7 @@ class _OfflineMap(folium.Map):
         # Not a random one, so that the same plan gives the same file.
         return "tour_map"
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> str:
         added = [element for element in _descendants(self) if not isinstance(element, _TourPage)]
         if added:  # folium's popups are built with jQuery
             source = Path(jquery.BASE_DIR, "jquery.min.js").read_text(encoding="utf-8")
@@ -99,29 +85,33 @@ class _OfflineMap(folium.Map):
             for name, url in folium.Map.default_css:
                 if name.startswith(("awesome", "glyphicons")):
                     self.add_css_link(name, url)
-        super().render(**kwargs)
+        super().render(**kwargs)  # type: ignore[no-untyped-call]
+        return ""
 
 
-class _TourPage(MacroElement):
+class _TourPage(Element):
     """The tour's layer, with the panel and the player around the map."""
 
     def __init__(self, data: dict[str, Any]) -> None:
         super().__init__()
         self.json = json.dumps(data, ensure_ascii=False, separators=(",", ":"))
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> str:
         figure = _figure(self)
         style = _asset("page.css") + _asset("print.css")
         # With no "<" left in it, no name can end the element that holds the data.
         data = self.json.replace("<", r"\u003c")
         body = f'{_asset("page.html")}<script type="application/json" id="tour-data">{data}</script>'
-        code = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
+        # No script runs another's code until showTour is called, so their order is free.
+        scripts = sorted(file.name for file in _PAGE.iterdir() if file.name.endswith(".js"))
+        code = "\n".join(_asset(name) for name in scripts if name != "polar.js")
         figure.header.add_child(_Verbatim(f"<style>{style}</style>"), name="tour_style")
         figure.html.add_child(_Verbatim(body), name="tour_page")
         figure.script.add_child(
             _Verbatim(f'var cppGis = (() => {{\n"use strict";\n{code}\nreturn showTour(tour_map);\n}})();'),
             name="tour_script",
         )
+        return ""
 
 
 def _figure(element: Element) -> Figure:

@@ -5,6 +5,8 @@ const FONT = getComputedStyle(document.documentElement).getPropertyValue("--font
 const NUMBERS_FROM = 1.7;
 const NAMES_FROM = 2.2;
 const ARROWS_FROM = 9;
+const PIXELS_PER_MILESTONE = 250 ** 2;
+const STRIDES = [1, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000];
 
 // Which parts of the picture are taken, on a coarse grid.
 class Space {
@@ -34,7 +36,7 @@ function paintLabels(context, view, tour, state, { links, routes, lanes, groups 
   const badges = [
     ...placeMarkers(view, tour, state, routes, space),
     ...placeStops(view, tour, state, space),
-    ...placeNumbers(view, state, routes, lanes, space),
+    ...placeNumbers(view, tour, state, routes, lanes, space),
   ];
   for (const group of [...groups].reverse()) {
     if (group.bold || view.metresPerPixel < ARROWS_FROM) paintArrows(context, view, group, space);
@@ -80,22 +82,32 @@ function placeStops(view, tour, state, space) {
 
 const isStopShown = (stop, state) => !state.route || !stop.route || stop.route === state.route.number;
 
-function placeNumbers(view, state, routes, lanes, space) {
+function placeNumbers(view, tour, state, routes, lanes, space) {
   const current = state.step;
-  const all = view.metresPerPixel < NUMBERS_FROM ? routes.flatMap((route) => route.steps) : [];
-  const steps = current ? current.route.steps.slice(current.number - 1, current.number + STEPS_AHEAD) : all;
+  const steps = current ? stepsFrom(current) : milestones(view, tour, routes, lanes);
   return steps.flatMap((step) => {
-    const line = step.passages.slice(0, 4).map((passage) => lanes.get(passage)?.line);
+    const line = step.passages.slice(0, 12).map((passage) => lanes.get(passage)?.line);
     if (!line[0]) return [];
     const way = line.filter(Boolean).flat();
     const length = lengthOf(way);
     const distances = [24, 48, 72].filter((distance) => distance < length - 12);
-    if (current) distances.push(length / 2);
+    if (current || view.metresPerPixel >= NUMBERS_FROM) distances.push(length / 2);
     const spots = distances.map((distance) => along(way, distance));
     const spot = spots.find((at) => space.take([at], 11)) ?? (step === current && spots[0]);
     const [fill, size] = step === current ? [HALO_COLOUR, 12] : ["#fff", 10];
     return spot ? [{ ...spot, text: `${step.number}`, fill, size, ink: INK, edge: step.route.colour }] : [];
   });
+}
+
+// Close up, every step. From afar, every 5th, 10th, 20th and so on, which still shows the order.
+function milestones(view, tour, routes, lanes) {
+  const close = view.metresPerPixel < NUMBERS_FROM;
+  // Routes and stops have numbers of their own.
+  if (!close && (routes.length > 1 || tour.stops.length)) return [];
+  const steps = routes.flatMap((route) => route.steps).filter((step) => lanes.has(step.passages[0]));
+  const room = (view.width * view.height) / PIXELS_PER_MILESTONE;
+  const stride = close ? 1 : STRIDES.find((each) => steps.length / each <= room);
+  return steps.filter((step) => step.number % stride === 0);
 }
 
 function paintBadge(context, { x, y, text, fill, size, foot, square, ink = "#fff", edge = "#fff" }) {
@@ -151,8 +163,8 @@ function paintNames(context, view, links, lanes, space) {
 
     const upright = (b.x < a.x ? -1 : 1) / apart(a, b);
     const [dx, dy] = [(b.x - a.x) * upright, (b.y - a.y) * upright];
-    const count = link.passages.reduce((most, passage) => Math.max(most, lanes.get(passage)?.count ?? 0), 0);
-    const aside = count ? (count * view.laneWidth) / 2 + 9 : 0;
+    const count = link.passages.reduce((most, passage) => Math.max(most, lanes.get(passage)?.count ?? 0), 1);
+    const aside = (count * view.laneWidth) / 2 + 9;
     const spots = [aside, -aside].map((up) => ({ x: middle.x + dy * up, y: middle.y - dx * up, dx, dy }));
     const spot = spots.find((at) => space.take(spread(at, width), 3));
     if (!spot) continue;

@@ -1,7 +1,8 @@
 // The canvas as a layer of the map, and moving the map to what matters.
 
-// No closer than this, in metres per pixel, when the map moves by itself.
-const CLOSEST = 0.6;
+// When the map moves by itself, in metres per pixel: its closest view, and that of a step.
+const CLOSEST = 0.5;
+const READABLE = 0.9;
 
 // Leaflet's Renderer keeps the canvas in place while the map pans and zooms.
 const TourLayer = L.Renderer.extend({
@@ -55,20 +56,35 @@ function scaleToFit(map, box, size, margin) {
   return Math.min(room(size.x) / (box[2] - box[0]), room(size.y) / (box[3] - box[1]), metres / CLOSEST);
 }
 
-function fitBox(map, box, margin = 30) {
-  const zoom = Math.floor(8 * Math.log2(scaleToFit(map, box, map.getSize(), margin))) / 8;
+function showAt(map, box, scale) {
+  const zoom = Math.floor(8 * Math.log2(scale) + 1e-6) / 8;
   map.setView(map.unproject(middleOf(box), 0), zoom, { animate: false });
 }
 
-// Moves the map only if it must: to bring the box into view and, with `closeUp`, near enough to read.
-function reveal(map, layer, box, closeUp) {
-  const scale = 2 ** map.getZoom();
-  const fitting = scaleToFit(map, box, map.getSize(), 70);
-  const tooFar = closeUp && layer.view.metresPerPixel > NUMBERS_FROM && fitting > 1.5 * scale;
-  const seen = map.getPixelBounds();
-  const inner = L.bounds(seen.min.add([25, 25]), seen.max.subtract([25, 25]));
-  if (tooFar || fitting < scale / 1.3) fitBox(map, box, 70);
-  else if (!inner.contains(L.bounds([box[0] * scale, box[1] * scale], [box[2] * scale, box[3] * scale]))) {
-    map.panTo(map.unproject(middleOf(box), 0), { animate: false });
-  }
+// Shows the whole box, beside the legend if that is open.
+function fitBox(map, box) {
+  const covered = byId("legend").open ? byId("legend").offsetWidth : 0;
+  const scale = scaleToFit(map, box, map.getSize().subtract([covered, 0]), 36);
+  showAt(map, [box[0], box[1], box[2] + covered / scale, box[3]], scale);
+}
+
+// Moves the map only if it must: to bring the first box into view, with as many of the others as
+// fit beside it, and with `closeUp` near enough to read.
+function reveal(map, layer, boxes, closeUp) {
+  const fitting = (box) => scaleToFit(map, box, map.getSize(), 50);
+  const now = 2 ** map.getZoom();
+  const readable = (now * layer.view.metresPerPixel) / READABLE;
+  const tooFar = closeUp && layer.view.metresPerPixel > NUMBERS_FROM && fitting(boxes[0]) > 1.5 * now;
+  const tooNear = fitting(boxes[0]) < now / 1.1 && !isInView(map, boxes[0]);
+  const scale = tooFar ? Math.min(fitting(boxes[0]), readable) : tooNear ? fitting(boxes[0]) : now;
+
+  const growing = boxes.map((_, last) => boxOfPoints(boxes.slice(0, last + 1).flat()));
+  const box = growing.findLast((each) => fitting(each) >= scale) ?? boxes[0];
+  if (scale !== now || !isInView(map, box)) showAt(map, box, scale);
+}
+
+function isInView(map, box) {
+  const { min, max } = map.getPixelBounds();
+  const [left, top, right, bottom] = box.map((side) => side * 2 ** map.getZoom());
+  return L.bounds(min.add([25, 25]), max.subtract([25, 25])).contains(L.bounds([left, top], [right, bottom]));
 }

@@ -11,6 +11,7 @@ function showTour(map) {
     Object.assign(state, changes);
     for (const part of [panel, player, legend]) part.update();
     layer.repaint();
+    if (!playing) bookmark(state.step);
   }
 
   function pick(thing, latlng) {
@@ -28,7 +29,7 @@ function showTour(map) {
       change({ step, picked: null }, { playing });
       if (!step) return;
       panel.scrollTo(step);
-      reveal(map, layer, boxOfStep(step), closeUp);
+      reveal(map, layer, stepsFrom(step).map(boxOfStep), closeUp);
     },
     showRoute(route) {
       map.closePopup();
@@ -37,7 +38,7 @@ function showTour(map) {
     },
     overview: () => actions.showRoute(state.step ? state.route : null),
     showUnserved(street) {
-      reveal(map, layer, street.box, true);
+      reveal(map, layer, [street.box], true);
       const line = layer.view.line(street);
       const { x, y } = along(line, lengthOf(line) / 2);
       pick(street, map.unproject([x + layer.view.left, y + layer.view.top]));
@@ -47,13 +48,14 @@ function showTour(map) {
   const panel = buildPanel(tour, state, actions);
   const player = buildPlayer(tour, state, actions);
   const legend = buildLegend(map, tour, state);
+  legend.update();
   // Above the tiles, and under the layers that a user adds.
   map.createPane("tour").style.zIndex = 350;
   const layer = new TourLayer({ tour, state });
   map.invalidateSize().setMaxZoom(21);
   fitBox(map, boxOfTour(tour, null));
   layer.addTo(map);
-  change({});
+  actions.goTo(bookmarked(tour), { closeUp: true });
 
   map.on("click", ({ latlng }) => pick(thingAt(map, layer.view, latlng, tour, state), latlng));
   // A notebook may load the page while its cell has no size yet.
@@ -65,6 +67,20 @@ function showTour(map) {
   if (tour.tiles) offerTiles(map, tour.tiles, (tiles) => change({ tiles }, { playing: true }));
   preparePrinting(map, tour, state);
   return { tour, state, layer };
+}
+
+// The address ends in "#route.step", so that a phone that reloads the page keeps the place.
+function bookmark(step) {
+  try {
+    history.replaceState(null, "", step ? `#${step.route.number}.${step.number}` : location.href.split("#")[0]);
+  } catch {
+    // A notebook's frame has no address.
+  }
+}
+
+function bookmarked(tour) {
+  const [route, step] = location.hash.slice(1).split(".");
+  return tour.routes[route - 1]?.steps[step - 1] ?? null;
 }
 
 function creditAsHtml(credit) {

@@ -3,9 +3,8 @@
 const PAPER = "#f4f2ed";
 const INK = "#1c2430";
 const AREA_COLOUR = "#7d6fb0";
-const DONE_COLOUR = "#7f8894";
+const DONE_COLOUR = "#939ba6";
 const HALO_COLOUR = "#ffd53d";
-const STEPS_AHEAD = 3;
 // Browsers slow down on one path of very many lines.
 const LINES_PER_STROKE = 200;
 

@@ -45,6 +45,7 @@ const stepsShown = (tour, state) => (state.route ?? tour).steps;
 
 function showSummary(tour) {
   byId("headline").textContent = tour.headline;
+  byId("time").textContent = tour.routes.length ? `about ${tour.time}` : "";
   byId("verdict").textContent = tour.verdict;
   for (const [caption, value] of Object.entries(tour.figures)) {
     byId("figures").append(element("div", element("dt", caption), element("dd", value)));
@@ -57,7 +58,7 @@ function buildRouteTable(tour, actions) {
   const rows = new Map();
   if (tour.routes.length < 2) return rows;
   for (const route of [null, ...tour.routes]) {
-    const cells = route ? [route.length, route.served, route.time] : [tour.length, tour.figures.served, tour.figures.time];
+    const cells = route ? [route.length, route.served, route.time] : [tour.length, tour.figures.served, tour.time];
     const name = button("", null, route ? routeChip(route) : "All");
     name.ariaLabel = route ? `Show route ${route.number} alone` : "Show all routes";
     const row = element("tr", ...[name, ...cells].map((cell) => element("td", cell)));
@@ -75,15 +76,17 @@ function stepRow(tour, step, actions) {
   const number = tour.routes.length > 1 ? `${step.route.number}.${step.number}` : step.number;
   const parts = [element("span.number", number), icon(step.icon), stepWords(step)];
   const row = button(".row", () => actions.goTo(step, { closeUp: true }), ...parts);
-  row.title = [step.instruction, step.work].filter(Boolean).join(": ");
+  row.title = [step.instruction, workOf(step)].filter(Boolean).join(": ");
   return coloured(row, step.route.colour);
 }
 
 function stepWords(step) {
   const work = element(step.work === "travel" ? "span.travels" : "span.serves", step.work);
-  const way = step.passages.length ? [element("span.distance", step.distance), work] : [];
+  const way = step.passages.length ? [element("span", step.distance), step.visits ? element("span.visits", step.visits) : work] : [];
   return words(step.instruction, ...way, element("span.total", `${step.total} · ${step.time}`));
 }
+
+const workOf = (step) => [step.work, step.visits].filter(Boolean).join(", ");
 
 function words(main, ...details) {
   return element("span.words", element("span.instruction", main), element("span.details", ...details));
@@ -106,6 +109,7 @@ function legendItems(tour, state) {
     [colour, "Deadhead (travel only)", line(several ? served : tour.colours.deadhead, 3, { "stroke-dasharray": "6 3" })],
     [tour.unserved.length, "Not served", line(tour.colours.unserved, 4, { "stroke-dasharray": "0 7", "stroke-linecap": "round" })],
     [tour.outline.length, "Area", line(AREA_COLOUR, 1.5, { "stroke-dasharray": "9 3 2 3" })],
+    [colour, "Step number", { d: "M12 1.5h6a5.5 5.5 0 0 1 0 11h-6a5.5 5.5 0 0 1 0-11ZM13.5 5.5l2-1.5v6.5", fill: "none", stroke: served, "stroke-width": 1.5 }],
     [tour.stops.length, "Stop, in order", { d: "M10 2h10v10H10Z", fill: INK }],
     [state.step, "This step", line(HALO_COLOUR, 11), line(colour, 4)],
     [state.step, "Done", line(DONE_COLOUR, 4)],

@@ -24,9 +24,9 @@ function buildPlayer(tour, state, actions) {
   }
 
   // Fast play takes several steps at once, as a picture takes time to paint.
-  function tick() {
+  function tick(closeUp = false) {
     const stride = Math.ceil((SHORTEST_TICK_MS * speed.value) / STEP_MS);
-    moveTo(position() + stride, { playing: true });
+    moveTo(position() + stride, { playing: true, closeUp });
     if (position() === steps().length) pause();
     else timer = setTimeout(tick, (stride * STEP_MS) / speed.value);
   }
@@ -34,7 +34,7 @@ function buildPlayer(tour, state, actions) {
   function toggle() {
     if (timer) return pause();
     if (position() === steps().length) moveTo(0);
-    tick();
+    tick(speed.value === "1");
     showPlayButton();
   }
 
@@ -83,7 +83,7 @@ function nowShowing(tour, state) {
   }
   const text = stepWords(step);
   const place = `${route ? `Route ${route.number}, step` : "Step"} ${step.number} of ${step.route.steps.length}`;
-  text.lastChild.prepend(element("b.distance", place));
+  text.lastChild.prepend(element("b", place));
   return [icon(step.icon), text];
 }
 

@@ -26,7 +26,7 @@ function thingAt(map, view, latlng, tour, state) {
 
 // The passages of the routes shown that run along a street, also one that is not served.
 function passagesAlong(thing, tour, state) {
-  const isTwin = ({ points }) => points.length === thing.points.length && points.every((v, i) => v === thing.points[i]);
+  const isTwin = ({ points, box }) => points.length === thing.points.length && box.every((side, i) => side === thing.box[i]);
   const link = thing.passages ? thing : tour.links.find(isTwin);
   return (link?.passages ?? []).filter((passage) => !state.route || passage.step.route === state.route);
 }

@@ -11,7 +11,7 @@ function preparePrinting(map, tour, state) {
 
 function sheetSections(map, tour, state) {
   const figures = Object.entries(tour.figures).map(([caption, value]) => `${caption} ${value}`);
-  const overview = [element("h1", tour.headline), element("p", `${figures.join(" · ")}. ${tour.verdict}`)];
+  const overview = [element("h1", tour.headline), element("p", `${figures.join(" · ")} · time ${tour.time}. ${tour.verdict}`)];
   const sections = [];
   if (!state.route) {
     const rows = tour.routes.map((route) => [routeChip(route), route.length, route.served, route.time]);
@@ -40,7 +40,7 @@ function picture(map, tour, route) {
 }
 
 function directionsTable(route) {
-  const rows = route.steps.map((s) => [s.number, icon(s.icon), s.instruction, s.work, s.distance, s.total, s.time]);
+  const rows = route.steps.map((s) => [s.number, icon(s.icon), s.instruction, workOf(s), s.distance, s.total, s.time]);
   return table(".directions", ["Step", "", "Instruction", "Work", "Distance", "Total", "Time"], rows);
 }
 

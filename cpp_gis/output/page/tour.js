@@ -78,6 +78,11 @@ function boxOfStep(step) {
   return step.passages.length ? boxAround(step.passages.map((p) => p.link)) : boxOfPoints(step.route.end);
 }
 
+const STEPS_AHEAD = 3;
+
+// A step and the next few.
+const stepsFrom = (step) => step.route.steps.slice(step.number - 1, step.number + STEPS_AHEAD);
+
 // The box of one route, or of all there is to see.
 function boxOfTour(tour, route) {
   return route?.box ?? boxAround([tour.routes, tour.unserved, tour.links].find((things) => things.length));
