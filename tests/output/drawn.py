@@ -1,5 +1,6 @@
-"""Itineraries drawn by hand, in metres east and north of an origin."""
+"""Small itineraries, drawn in metres east and north of an origin."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -13,6 +14,10 @@ from cpp_gis.planning.itinerary import Itinerary, RouteSummary, Summary
 from cpp_gis.streets.model import Streets
 
 SPEED_MS = 10.0
+# Round the block of `block`, and into its spur and back.
+TOUR = "absbcda"
+# Across the 180th meridian, at 0,0, and round each pole.
+AWKWARD_ORIGINS = [(-16.8, 180.0), (0.0, 0.0), (89.9999, 30.0), (-89.9999, -120.0)]
 AWKWARD = [
     "{{7*7}} {% Lane",
     "</script><b>Bold</b> `${1+1}` Road",
@@ -126,8 +131,33 @@ def block(*routes, names=("North Street", "East Street", "South Street", "West S
     return draw(places, [*streets, Street("ij", names[1])], *routes, unserved=["ij"], **options)
 
 
-def with_stops(itinerary, table):
-    """Put a stop for each row of the table in the middle of the first passages."""
-    middles = shapely.centroid(itinerary.passages.geometry.to_numpy()[: len(table)])
+def towards(degrees, metres=100):
+    return metres * math.sin(math.radians(degrees)), metres * math.cos(math.radians(degrees))
+
+
+def roundabout(ring):
+    """The ring's junctions are s, e, n and w, and its arms end in S, E, N and W."""
+    bearings = {"n": 0, "e": 90, "s": 180, "w": 270}
+    places = {name: towards(degrees, 20) for name, degrees in bearings.items()}
+    places |= {name.upper(): towards(degrees) for name, degrees in bearings.items()}
+    arms = [Street(name + name.upper(), f"{name.upper()} Road") for name in bearings]
+    return places, [Street(ring, roundabout=True), *arms]
+
+
+def zigzag(links, points=2):
+    """A street of 100 m links that turns at every junction, each link with so many points."""
+    names = [chr(0x100 + index) for index in range(links + 1)]
+    corners = [(100 * ((index + 1) // 2), 100 * (index // 2)) for index in range(links + 1)]
+    streets = [
+        Street(tail + head, f"Street {index}", via=tuple(np.linspace(start, end, points)[1:-1]))
+        for index, ((tail, start), (head, end)) in enumerate(pairwise(zip(names, corners, strict=True)))
+    ]
+    return draw(dict(zip(names, corners, strict=True)), streets, "".join(names))
+
+
+def with_stops(itinerary, table, rows):
+    """Put the table's stops in the middle of these passages of the first route."""
+    middles = shapely.centroid(itinerary.passages.geometry.to_numpy()[rows])
     stops = table.assign(route=1, order=range(1, len(table) + 1), problem="")
-    return replace(itinerary, stops=stops, stop_points=gpd.GeoSeries(middles, crs=4326))
+    points = gpd.GeoSeries(middles, crs=4326)
+    return replace(itinerary, stops=stops, stop_points=points, stop_rows=np.array(rows))

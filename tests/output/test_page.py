@@ -1,0 +1,266 @@
+"""The map page in real headless Chromium, opened from a file with the network blocked."""
+
+import base64
+import io
+import shutil
+from dataclasses import replace
+
+import folium
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+
+import cpp_gis
+from cpp_gis.output.webmap import build_map
+from tests.output.drawn import AWKWARD, AWKWARD_ORIGINS, TOUR, block, with_stops, zigzag
+from tests.output.test_awkward_names import MAP
+
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="no browser: install chromium to test the map page")
+
+DESKTOP, PHONE = {"width": 1200, "height": 800}, {"width": 375, "height": 720}
+BLUE, ORANGE, RED, AMBER = "#1565c0", "#e8820c", "#c4122f", "#e08a00"
+YELLOW, GREY, PALE_BLUE = "#ffd53d", "#939ba6", "#b4ceeb"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Open a map or some HTML. A script error fails the test, as does a request left in `page.asked`."""
+    context = browser.new_context(offline=True)
+    page = context.new_page()
+    errors, page.asked = [], []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda sent: sent.url.startswith("http") and page.asked.append(sent.url))
+
+    def load(content, size=DESKTOP):
+        html = content if isinstance(content, str) else content.get_root().render()
+        (tmp_path / "page.html").write_text(html, encoding="utf-8")
+        page.set_viewport_size(size)
+        page.goto((tmp_path / "page.html").as_uri())
+        return page
+
+    yield load
+    context.close()
+    assert errors == page.asked == []
+
+
+def spot(page, line):
+    """Return the place in the window of the middle of a straight line."""
+    ends = [[lat, lon] for lon, lat in line.coords]
+    return page.evaluate(
+        """(ends) => {
+          const centre = tour_map.getCenter().lng;
+          const near = ([lat, lon]) => [lat, lon + 360 * Math.round((centre - lon) / 360)];
+          const [a, b] = ends.map((end) => tour_map.latLngToContainerPoint(near(end)));
+          const corner = tour_map.getContainer().getBoundingClientRect();
+          return [corner.x + (a.x + b.x) / 2, corner.y + (a.y + b.y) / 2];
+        }""",
+        ends,
+    )
+
+
+def colours_at(page, line, reach=12):
+    """Return the colours that are painted around the middle of a straight line."""
+    x, y = spot(page, line)
+    url, left, top = page.evaluate(
+        """() => {
+          const canvas = document.querySelector(".leaflet-tour-pane canvas");
+          const { x, y } = canvas.getBoundingClientRect();
+          return [canvas.toDataURL(), x, y];
+        }"""
+    )
+    picture = Image.open(io.BytesIO(base64.b64decode(url.partition(",")[2]))).convert("RGB")
+    square = picture.crop((x - left - reach, y - top - reach, x - left + reach, y - top + reach))
+    return {"#" + bytes(pixel).hex() for pixel in np.unique(np.reshape(square, (-1, 3)), axis=0)}
+
+
+def now(page):
+    return page.locator("#now")
+
+
+def test_the_page_has_the_summary_the_legend_the_directions_and_the_credit(show):
+    page = show(build_map(block(TOUR)))
+    assert page.title() == "A tour of 800 m"
+    expect(page.locator("#figures dd")).to_have_text(["700 m", "100 m", "100 m"])
+    expect(page.locator("#legend li")).to_contain_text(["Served", "Deadhead", "Not served"])
+    expect(page.locator("#steps .row")).to_have_count(7)
+    expect(page.locator(".leaflet-control-attribution")).to_contain_text("© OpenStreetMap contributors")
+
+
+@pytest.mark.parametrize("origin", [(48.0, 11.0), *AWKWARD_ORIGINS])
+def test_streets_are_painted_in_their_place_with_repeated_passes_side_by_side(show, origin):
+    itinerary = block(TOUR, origin=origin)
+    page, lines = show(build_map(itinerary)), itinerary.passages.geometry
+    assert colours_at(page, lines[0]) & {BLUE, ORANGE} == {BLUE}
+    assert colours_at(page, lines[1]) >= {BLUE, ORANGE}
+    # The long side of the block is twice the short one, and both fill a good part of the window.
+    north, _, _, east, south, west = (np.array(spot(page, line)) for line in lines)
+    assert np.hypot(*(east - west)) == pytest.approx(2 * np.hypot(*(north - south)), rel=0.02)
+    assert np.hypot(*(east - west)) > 250
+
+
+def test_the_outline_of_the_area_is_painted(show):
+    itinerary = block(TOUR)
+    corners = [(10.9995, 47.9998), (11.0005, 47.9998), (11.0, 48.0002)]
+    page = show(
+        build_map(replace(itinerary, streets=replace(itinerary.streets, area=shapely.Polygon(corners))))
+    )
+    assert len(colours_at(page, shapely.LineString(corners[:2]))) > 1
+    expect(page.locator("#legend")).to_contain_text("Area")
+
+
+def test_buttons_keys_and_the_slider_step_through_the_tour(show):
+    page = show(build_map(block(TOUR)))
+    page.click("#next")
+    expect(now(page)).to_contain_text("Head east on North Street")
+    for key, step in [("ArrowRight", 2), ("ArrowRight", 3), ("ArrowLeft", 2), ("End", 7), ("ArrowRight", 7)]:
+        page.keyboard.press(key)
+        expect(now(page)).to_contain_text(f"Step {step} of 7")
+    page.locator("#slider").fill("4")
+    page.click("#previous")
+    expect(page.locator("#steps [aria-current=true]")).to_contain_text("Turn back at the dead end of Spur")
+    page.keyboard.press("Escape")
+    expect(now(page)).to_contain_text("7 steps")
+
+
+def test_play_runs_to_the_end_and_can_be_paused(show):
+    page = show(build_map(block(TOUR)))
+    page.clock.install(time=0)
+    page.clock.pause_at(3600)
+    page.click("#play")
+    page.clock.run_for(2000)
+    page.click("#play")
+    page.clock.run_for(10_000)
+    expect(now(page)).to_contain_text("Step 3 of 7")
+    page.click("#play")
+    page.clock.run_for(10_000)
+    expect(now(page)).to_contain_text("Step 7 of 7")
+    expect(page.locator("#play")).to_have_attribute("aria-label", "Play")
+
+
+def test_a_step_shows_what_is_done_what_is_next_and_what_comes_later(show):
+    itinerary = zigzag(7)
+    page, lines = show(build_map(itinerary)), itinerary.passages.geometry
+    page.locator("#slider").fill("2")
+    marks = {YELLOW, GREY, BLUE, PALE_BLUE}
+    seen = [colours_at(page, lines[index]) & marks for index in (0, 1, 2, 4, 5)]
+    assert seen == [{GREY}, {YELLOW, BLUE}, {BLUE}, {BLUE}, {PALE_BLUE}]
+
+
+def test_a_click_on_a_step_far_down_the_list_brings_it_into_view(show):
+    itinerary = zigzag(120)
+    page = show(build_map(itinerary))
+    page.locator("#steps").evaluate("(list) => list.scrollTo(0, list.scrollHeight)")
+    page.click("text=Turn right onto Street 118")
+    assert YELLOW in colours_at(page, itinerary.passages.geometry[118])
+    page.reload()
+    expect(now(page)).to_contain_text("Step 119 of 121")
+
+
+def test_a_click_on_a_street_lists_its_steps(show):
+    itinerary = block(TOUR)
+    page = show(build_map(itinerary))
+    page.mouse.click(*spot(page, itinerary.passages.geometry[1]))
+    expect(page.locator(".popup button b")).to_have_text(["Step 2, serves", "Step 3, travels"])
+    expect(page.locator("#steps .related .number")).to_have_text(["2", "3"])
+    page.click("text=Step 3, travels")
+    expect(now(page)).to_contain_text("Step 3 of 7")
+
+
+def test_an_unserved_street_tells_its_reason(show):
+    itinerary = block(TOUR)
+    page = show(build_map(itinerary))
+    page.click("#tabs >> text=Not served")
+    page.click("#unserved .row")
+    expect(page.locator(".popup")).to_contain_text("Not served: no way back")
+    assert RED in colours_at(page, itinerary.unserved.geometry.iloc[0])
+
+
+def test_a_stop_shows_the_users_own_row_as_text(show):
+    itinerary = with_stops(block(TOUR), pd.DataFrame({"customer": ["Ann", AWKWARD[1]]}), [0, 4])
+    page = show(build_map(itinerary))
+    expect(page.locator("#steps .visits")).to_have_text(["stop 1", "stop 2"])
+    page.mouse.click(*spot(page, itinerary.passages.geometry[4]))
+    expect(page.locator(".popup > *")).to_have_text(["Stop 2", f"customer: {AWKWARD[1]}"])
+
+
+def test_routes_have_their_colours_and_one_can_be_shown_alone(show):
+    itinerary = block("bsb", "bcdab")
+    page, lines = show(build_map(itinerary)), itinerary.passages.geometry
+    assert BLUE in colours_at(page, lines[0])
+    assert AMBER in colours_at(page, lines[3])
+    page.get_by_label("Show route 2 alone").click()
+    assert BLUE not in colours_at(page, lines[0])
+    expect(page.locator("#steps .number")).to_have_text(["2.1", "2.2", "2.3", "2.4", "2.5"])
+    page.get_by_label("Show all routes").click()
+    expect(page.locator("#steps .row")).to_have_count(8)
+
+
+def test_awkward_names_are_plain_text(show):
+    page = show(cpp_gis.plan_tour(MAP).explore())
+    for name in AWKWARD:
+        expect(page.locator("#steps")).to_contain_text(name)
+
+
+def test_on_a_phone_the_map_the_player_and_the_list_are_stacked(show):
+    page = show(build_map(block(TOUR)), PHONE)
+    boxes = [page.locator(part).bounding_box() for part in ("#tour_map", "#player", "#panel")]
+    assert [box["width"] for box in boxes] == [PHONE["width"]] * 3
+    assert sum(box["height"] for box in boxes) == pytest.approx(PHONE["height"], abs=1)
+    assert boxes[0]["height"] > 300
+    page.click("#tabs >> text=Summary")
+    expect(page.locator("#figures")).to_be_in_viewport()
+
+
+def test_print_has_a_picture_and_all_directions_of_each_route(show):
+    page = show(build_map(block("bsb", "bcdab")))
+    page.emulate_media(media="print")
+    expect(page.locator("#sheet h1")).to_have_text(["2 routes, 800 m in all", "Route 1", "Route 2"])
+    expect(page.locator("#sheet canvas:visible")).to_have_count(3)
+    expect(page.locator("#sheet .directions tbody tr:visible")).to_have_count(8)
+    expect(page.locator("#player")).to_be_hidden()
+
+
+def test_the_page_works_inside_a_notebook_cell(show):
+    page = show("<!doctype html><meta charset=utf-8>" + build_map(block(TOUR))._repr_html_())
+    cell = page.frame_locator("iframe")
+    cell.locator("#next").click()
+    expect(cell.locator("#now")).to_contain_text("Step 1 of 7")
+    assert cell.locator("#tour_map").bounding_box()["height"] > 450
+
+
+def test_users_can_add_their_own_layers_and_still_need_no_network(show):
+    tour_map = build_map(block(TOUR))
+    folium.Marker((48.0, 11.0), popup="Depot").add_to(folium.FeatureGroup("Mine").add_to(tour_map))
+    folium.LayerControl().add_to(tour_map)
+    page = show(tour_map)
+    page.click(".leaflet-marker-icon")
+    expect(page.locator(".leaflet-popup")).to_contain_text("Depot")
+    expect(page.locator(".leaflet-control-layers")).to_contain_text("Mine")
+
+
+def test_tiles_are_asked_for_only_when_they_are_turned_on(show):
+    page = show(build_map(block(TOUR), tiles="http://tiles.invalid/{z}/{x}/{y}.png"))
+    page.route("http://tiles.invalid/**", lambda route: route.abort())
+    assert page.asked == []
+    page.check("#tiles input")
+    expect(page.locator("#tiles-note")).to_contain_text("needs a network")
+    assert {url.split("/")[2] for url in page.asked} == {"tiles.invalid"}
+    page.goto("about:blank")
+    page.asked.clear()
+
+
+def test_a_plan_without_a_route_shows_why(show):
+    page = show(build_map(block()))
+    expect(page.locator("#headline")).to_have_text("No street could be served")
+    expect(page.locator("#unserved .row")).to_contain_text("no way back")
+    expect(page.locator("#player")).to_be_hidden()
