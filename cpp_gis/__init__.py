@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from cpp_gis.streets.download import download_streets
     from cpp_gis.streets.model import Streets
     from cpp_gis.streets.read import read_streets
+    from cpp_gis.streets.samples import sample_path
 
 __all__ = [
     "CppGisError",
@@ -38,6 +39,7 @@ __all__ = [
     "download_streets",
     "plan_tour",
     "read_streets",
+    "sample_path",
     "solve",
     "solve_routes",
 ]
@@ -54,6 +56,7 @@ _HOMES = {
     "streets.download": ("download_streets",),
     "streets.model": ("Streets",),
     "streets.read": ("read_streets",),
+    "streets.samples": ("sample_path",),
 }
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

@@ -1,5 +1,6 @@
 """Plan a tour of some streets, and look at it or save it."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from os import PathLike
 from pathlib import Path
@@ -28,7 +29,7 @@ from cpp_gis.planning.wishes import (
     parse_option,
 )
 from cpp_gis.solver.search import Search
-from cpp_gis.units import parse_length
+from cpp_gis.units import parse_duration, parse_length
 
 if TYPE_CHECKING:
     import folium
@@ -81,7 +82,7 @@ class Plan:
         """Draw a static picture, on new Matplotlib axes unless some are given."""
         from cpp_gis.output.picture import plot
 
-        return plot(self._itinerary, ax)
+        return plot(self._itinerary, ax, units=self._defaults.units)
 
     def save(
         self,
@@ -150,7 +151,7 @@ def plan_tour(
     max_time: Quantity = None,
     units: str = "metric",
     stage_length: Quantity = None,
-    time_limit: float | None = None,
+    time_limit: Quantity = None,
     seed: int = 0,
     progress: Callable[[float, float], None] | None = None,
     stop: Event | None = None,
@@ -171,7 +172,7 @@ def plan_tour(
         As for `read_streets` and `download_streets`.
     serve, skip, avoid
         What alone to serve, what needs no service, and what never to enter. Each is ``"key=value"``,
-        a path, a table of points, a GeoDataFrame or a Shapely geometry, or a list of these.
+        a point, a path, a table of points, a GeoDataFrame or a Shapely geometry, or a list of these.
     done
         Paths of recorded tracks or earlier tours. What they cover needs no service.
     both_sides
@@ -196,9 +197,8 @@ def plan_tour(
     source = Source(
         streets, place, area, area_where, around, profile, refresh, oneway_column, name_column, join_crossings
     )
-    choice = Choice.parse(serve, skip, avoid, done, both_sides)
     wishes = Wishes(
-        choice,
+        Choice.parse(serve, skip, avoid, done, both_sides),
         Terminals.parse(start, end),
         Pace.parse(speed, service_speed, stop_time),
         Objective.parse(minimize, u_turn_penalty, left_turn_penalty, right_turn_penalty),
@@ -207,6 +207,7 @@ def plan_tour(
     defaults = OutputOptions(
         units=units, stage_length_m=parse_option("stage_length", parse_length, stage_length)
     )
-    search = Search(time_limit=time_limit, seed=seed, progress=progress, stop=stop)
-    inputs = input_paths(streets, area, *choice.serve, *choice.skip, *choice.avoid, *choice.done)
+    limit_s = None if time_limit == math.inf else parse_option("time_limit", parse_duration, time_limit)
+    search = Search(time_limit=limit_s, seed=seed, progress=progress, stop=stop)
+    inputs = input_paths(streets, area, wishes.choice)
     return Plan(plan_itinerary(obtain(source, wishes.terminals), wishes, search, inputs), defaults)

@@ -34,6 +34,7 @@ def checked_plan(tmp_path):
             known[name] = [selector for selector in given if isinstance(selector, str)]
             if len(known[name]) < len(given) or "done" in options:
                 known["any_streets"] = True
+        known["side_penalties"] = bool({"left_turn_penalty", "right_turn_penalty"} & options.keys())
         assert_sound(tmp_path / "checked", Path(osm_file), **known | (checking or {}))
         return result
 

@@ -20,7 +20,7 @@ cpp-gis plan --place "Kruununhaka, Helsinki"
 cpp-gis plan city.osm.pbf --start 60.17,24.945 --routes 3
 cpp-gis plan --help
 """
-COORDINATE_OPTIONS = ("--start", "--end", "--around", "--area")
+COORDINATE_OPTIONS = ("--start", "--end", "--around", "--area", "--serve", "--skip", "--avoid")
 
 app = typer.Typer(
     add_completion=False,

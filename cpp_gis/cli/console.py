@@ -7,11 +7,13 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Self
+from typing import Self, TypeAlias
 
 import typer
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+Row: TypeAlias = tuple[str, str]
 
 # Where there is no terminal to redraw, as in a log file, the search reports this seldom.
 REPORT_EVERY_S = 5.0
@@ -100,7 +102,7 @@ def verdict(optimal: bool, gap: float) -> str:
     return "proven optimal" if optimal else f"at most {max(math.ceil(gap * 1e4), 1) / 1e4:.2%} above optimal"
 
 
-def print_rows(rows: Sequence[tuple[str, str]]) -> None:
+def print_rows(rows: Sequence[Row]) -> None:
     """Print labels and their values in two columns, on standard output."""
     width = max(len(label) for label, _ in rows) + 2
     for label, value in rows:

@@ -10,9 +10,9 @@ WHERE, WHAT, ENDS, COST = "Where", "Which streets", "Start and end", "Time and t
 ROUTES, LAYER, OUTPUT = "Several routes", "A city's own street layer", "Output"
 
 EXAMPLES = """\
-WHAT is [bold]key=value[/], with commas between several values, or a file of polygons, lines or points. \
---avoid beats --skip, which beats --serve. Quantities take a unit (40km, 25mi, 6h, 12km/h); \
-a bare number is metres, seconds or km/h.
+WHAT is [bold]key=value[/], with commas between several values; a point as LAT,LON; or a file of \
+polygons, lines or points. --avoid beats --skip, which beats --serve. Quantities take a unit \
+(40km, 25mi, 6h, 12km/h); a bare number is metres, seconds or km/h.
 
 --place asks Nominatim, whose usage policy applies:
 https://operations.osmfoundation.org/policies/nominatim/

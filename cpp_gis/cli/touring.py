@@ -3,23 +3,21 @@
 import json
 from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import typer
 
-from cpp_gis.cli.console import Monitor, print_rows, verdict
+from cpp_gis.cli import report
+from cpp_gis.cli.console import Monitor, print_rows
 from cpp_gis.errors import InputError, OptionError
 from cpp_gis.files.tables import is_table
 from cpp_gis.output.folder import check_folder
 from cpp_gis.output.options import OutputOptions
 from cpp_gis.output.text import distance_text, duration_text
-from cpp_gis.plan import Plan, plan_tour
+from cpp_gis.plan import plan_tour
 from cpp_gis.planning.source import input_paths
-from cpp_gis.planning.wishes import parse_option
+from cpp_gis.planning.wishes import Choice, parse_option
 from cpp_gis.units import parse_length
-
-FILES_NAMED = 10
 
 
 def plan_and_save(
@@ -40,7 +38,8 @@ def plan_and_save(
         options = OutputOptions(formats or None, units, stage_m, gpx_turns, tiles)
     except InputError as error:
         raise OptionError(str(error)) from error
-    _check_folder(folder, options, keywords)
+    is_limited = bool(keywords.get("max_length") or keywords.get("max_time"))
+    _check_folder(folder, options, keywords, is_limited)
 
     def cost_text(cost: float) -> str:
         return duration_text(cost) if keywords.get("minimize") == "time" else distance_text(cost, units)
@@ -51,64 +50,21 @@ def plan_and_save(
         monitor.say("Writing the results")
         paths = plan.save(folder, options.formats, stage_length=stage_m, gpx_turns=gpx_turns, tiles=tiles)
 
+    if not plan.summary.routes:
+        typer.echo("Nothing is left to serve.", err=as_json)
     if as_json:
         typer.echo(json.dumps(asdict(plan.summary), indent=2))
     else:
-        if not plan.summary.routes:
-            typer.echo("Nothing is left to serve.")
-        print_rows([*_figures(plan, units), *_files(folder, paths)])
+        print_rows([*report.figures(plan, units, is_limited), *report.files(folder, paths)])
 
 
-def _check_folder(folder: str, options: OutputOptions, keywords: dict[str, Any]) -> None:
-    listed = [value for name in ("serve", "skip", "avoid", "done") for value in keywords.get(name) or ()]
-    is_limited = keywords.get("max_length") or keywords.get("max_time")
+def _check_folder(folder: str, options: OutputOptions, keywords: dict[str, Any], is_limited: bool) -> None:
+    serve, skip, avoid, done = map(keywords.get, ("serve", "skip", "avoid", "done"))
+    choice = Choice.parse(serve, skip, avoid, done, both_sides=False)
     check_folder(
         folder,
         options,
-        input_paths(keywords["streets"], keywords.get("area"), *listed),
+        input_paths(keywords["streets"], keywords.get("area"), choice),
         routes=keywords.get("routes") or (None if is_limited else 1),
-        stops=any(map(is_table, keywords.get("serve") or ())),
+        stops=any(map(is_table, choice.serve)),
     )
-
-
-def _figures(plan: Plan, units: str) -> list[tuple[str, str]]:
-    summary, rows = plan.summary, []
-
-    def length(metres: float) -> str:
-        return distance_text(metres, units)
-
-    if summary.routes:
-        several = f" in {len(summary.routes)} routes" if len(summary.routes) > 1 else ""
-        rows.append(
-            ("Tour", f"{length(summary.length_m)}{several}, about {duration_text(summary.duration_s)}")
-        )
-        if several:
-            rows += [
-                (
-                    f"  Route {number}",
-                    f"{length(route.length_m)}, about {duration_text(route.duration_s)}",
-                )
-                for number, route in enumerate(summary.routes, 1)
-            ]
-        share = summary.deadhead_m / (summary.length_m or 1)
-        rows += [
-            ("Served", f"{length(summary.served_m)} of streets"),
-            ("Deadhead", f"{length(summary.deadhead_m)} ({share:.0%} of the tour)"),
-            ("U-turns", f"{summary.u_turns} away from dead ends"),
-            (
-                "Longest" if summary.objective == "longest" else "Quality",
-                verdict(summary.optimal, summary.gap),
-            ),
-        ]
-    if (stops := plan.stops) is not None:
-        rows.append(("Stops", f"{stops['route'].count()} of {len(stops)} visited"))
-    if len(plan.unserved):
-        rows.append(("Unserved", f"{length(summary.unserved_m)}; unserved.geojson says where and why"))
-    return rows
-
-
-def _files(folder: str, paths: list[Path]) -> list[tuple[str, str]]:
-    names = [path.relative_to(Path(folder).expanduser()).as_posix() for path in paths]
-    more = f" and {len(names) - FILES_NAMED} more" if len(names) > FILES_NAMED else ""
-    rows = [("Written", f"{folder}: {', '.join(names[:FILES_NAMED])}{more}")]
-    return rows + [("Map", path.resolve().as_uri()) for path in paths if path.suffix == ".html"]

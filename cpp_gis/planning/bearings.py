@@ -4,13 +4,13 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from cpp_gis.solver.problem import Floats
+from cpp_gis.solver.problem import Floats, Ints
 
 # Far enough to see past a kink at the junction, near enough to leave out the next bend.
 LOOK_M = 15.0
 # Below this angle one keeps straight on; above it one turns.
 TURN_DEGREES = 45.0
-METRES_PER_DEGREE = 111_195.0
+EARTH_RADIUS_M = 6_371_000.0
 
 
 def end_bearings(lines: ArrayLike, look_m: float = LOOK_M) -> tuple[Floats, Floats]:
@@ -22,20 +22,24 @@ def end_bearings(lines: ArrayLike, look_m: float = LOOK_M) -> tuple[Floats, Floa
     lines = np.asarray(lines)
     if len(lines) == 0:
         return np.zeros(0), np.zeros(0)
-    lon, lat = shapely.get_coordinates(lines).T
+    lon, lat = np.radians(shapely.get_coordinates(lines)).T
     last = np.cumsum(shapely.get_num_coordinates(lines)) - 1
     first = np.r_[0, last[:-1] + 1]
 
-    # All lines are laid end to end in one plane, as complex numbers: north is real, east imaginary.
-    east = ((np.diff(lon) + 180) % 360 - 180) * np.cos(np.radians(lat[:-1] + lat[1:]) / 2)
-    steps = np.r_[0, np.diff(lat) + 1j * east] * METRES_PER_DEGREE
-    steps[first] = 0
-    position, along = np.cumsum(steps), np.cumsum(np.abs(steps))
+    # All lines are laid end to end in space, where neither a pole nor 180 degrees is special.
+    position = EARTH_RADIUS_M * np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    steps = np.diff(position, prepend=0)
+    steps[:, first] = 0
+    position, along = np.cumsum(steps, axis=1), np.cumsum(np.linalg.norm(steps, axis=0))
+
+    def bearing(end: Ints, ahead_m: Floats) -> Floats:
+        x, y, z = (np.interp(along[end] + ahead_m, along, axis) - axis[end] for axis in position)
+        east = y * np.cos(lon[end]) - x * np.sin(lon[end])
+        north = z * np.cos(lat[end]) - (x * np.cos(lon[end]) + y * np.sin(lon[end])) * np.sin(lat[end])
+        return np.asarray(np.degrees(np.arctan2(east, north)))
 
     look = np.minimum(look_m, (along[last] - along[first]) / 2)
-    leaving = np.interp(along[first] + look, along, position) - position[first]
-    arriving = position[last] - np.interp(along[last] - look, along, position)
-    return np.angle(leaving, deg=True) % 360, np.angle(arriving, deg=True) % 360
+    return bearing(first, look) % 360, (bearing(last, -look) + 180) % 360
 
 
 def passage_bearings(lines: ArrayLike) -> tuple[Floats, Floats]:

@@ -23,6 +23,8 @@ class Formulation:
     ----------
     link
         For each link of the problem, that of the job.
+    passable
+        Whether it may be passed forward, and backward.
     length_m
         Its length.
     travel_s, service_s
@@ -35,6 +37,7 @@ class Formulation:
 
     problem: Problem
     link: Ints
+    passable: Bools
     length_m: Floats
     travel_s: Floats
     service_s: Floats
@@ -77,7 +80,7 @@ def formulate(job: Job, wishes: Wishes) -> Formulation:
     )
     if wishes.objective.minimize == "time":
         service_s[differs] = slower[differs, None]
-    return Formulation(problem, link, length_m, travel_s, service_s, stops_here, dead_end)
+    return Formulation(problem, link, passable, length_m, travel_s, service_s, stops_here, dead_end)
 
 
 def _durations(job: Job, pace: Pace, link: Ints, stops_here: Bools) -> tuple[Floats, Floats]:

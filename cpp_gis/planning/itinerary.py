@@ -27,6 +27,7 @@ class Summary:
     ``cost`` is the value of the ``objective`` (the ``total``, or the ``longest`` route) with its
     penalties, in metres or seconds as ``minimize`` says. No plan costs less than ``lower_bound``,
     and ``gap`` is the fraction by which ``cost`` exceeds it. ``u_turns`` leaves out dead ends.
+    ``done_m`` is the wanted length that earlier tracks and tours had covered.
     """
 
     length_m: float
@@ -42,6 +43,7 @@ class Summary:
     gap: float
     optimal: bool
     routes: tuple[RouteSummary, ...]
+    done_m: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -81,6 +81,10 @@ class Job:
         """The wanted passages that are left to do and can be reached."""
         return self.wanted & ~self.done & self.reachable
 
+    def service_m(self, passages: Bools) -> float:
+        """Return the metres of service that a mask of wanted passages stands for."""
+        return float(self.length_m @ (passages.sum(axis=1) if self.both_sides else either_way(passages)))
+
 
 def legal_passages(streets: Streets) -> Bools:
     """Return, as a mask like those of `Job`, the passages that one-way rules allow."""

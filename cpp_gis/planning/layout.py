@@ -27,9 +27,8 @@ def lay_out(
     unserved = _unserved(job, formulation, routes, wishes, passages)
     summary = summarise(job, passages, unserved, routes, wishes)
     warnings = job.streets.warnings + job.warnings
-    if summary.unserved_m > summary.served_m > 0 and wishes.sharing.is_one_tour and not job.done.any():
-        remedy = "; a start elsewhere may reach more" if wishes.terminals.points else ""
-        warnings += warn(f"Most of the wanted streets cannot be reached on the same round trip{remedy}.")
+    if wishes.pace.stop_s and not job.stops:
+        warnings += warn("--stop-time has no effect, since --serve names no points.")
     if 0 < len(summary.routes) < (wishes.sharing.routes or 0):
         warnings += warn(
             f"There is work for only {len(summary.routes)} of the {wishes.sharing.routes} routes."
@@ -84,10 +83,9 @@ def _unserved(
     link, side = np.nonzero(missing)
 
     reasons = np.full(job.open.shape, "The routes have no room for it within their limit.", object)
-    passable = np.isfinite([formulation.problem.forward_cost, formulation.problem.backward_cost]).T
     for solved, needed in routes.too_far.items():
         too_far = f"It is too far for one route: that needs {limits_needed(wishes.sharing, needed)}."
-        reasons[formulation.link[solved], passable[solved]] = too_far
+        reasons[formulation.link[solved], formulation.passable[solved]] = too_far
     reached = job.reachable[link, side] if job.both_sides else job.reachable[link].any(axis=1)
     reason = (
         reasons[link, side]

@@ -1,8 +1,11 @@
 """From streets and wishes to an itinerary."""
 
 import logging
+import time
+from dataclasses import replace
 from pathlib import Path
 
+from cpp_gis.files.columns import counted
 from cpp_gis.planning.flat_map import FlatMap
 from cpp_gis.planning.formulation import formulate
 from cpp_gis.planning.itinerary import Itinerary
@@ -24,8 +27,7 @@ def plan_itinerary(
     flat = FlatMap(streets)
     job = settle(select(flat, wishes.choice), flat, wishes)
     formulation = formulate(job, wishes)
-    log.info(
-        "Planning the service of %s of %s links", f"{job.to_serve.any(axis=1).sum():,}", f"{len(job.open):,}"
-    )
-    routes = find(formulation, wishes.sharing, search)
+    log.info("Planning the service of %s", counted(int(job.to_serve.any(axis=1).sum()), "link"))
+    # The time limit is the search's alone, however long the streets took to read.
+    routes = find(formulation, wishes.sharing, replace(search, started=time.monotonic()))
     return lay_out(job, formulation, routes, wishes, inputs)

@@ -26,8 +26,7 @@ def find(formulation: Formulation, sharing: Sharing, search: Search) -> Routes:
         length_m = formulation.length_m
         limits.append(Limit(sharing.max_length_m, length_m, length_m, length_m))
     if sharing.max_time_s:
-        passable = np.isfinite([problem.forward_cost, problem.backward_cost]).T
-        service_s = np.where(passable, formulation.service_s, 0).max(axis=1)
+        service_s = np.where(formulation.passable, formulation.service_s, 0).max(axis=1)
         limits.append(
             Limit(sharing.max_time_s, formulation.travel_s[:, 0], formulation.travel_s[:, 1], service_s)
         )

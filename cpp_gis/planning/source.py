@@ -7,13 +7,14 @@ from typing import Any
 
 import shapely
 
-from cpp_gis.errors import OptionError
+from cpp_gis.errors import InputError, OptionError
 from cpp_gis.files.areas import read_area, read_around
 from cpp_gis.files.geodesy import LocalProjection
 from cpp_gis.files.layers import LAYER_MARK
+from cpp_gis.planning.selection.done import done_files
 from cpp_gis.planning.selection.selectors import is_path
 from cpp_gis.planning.terminals import check_near
-from cpp_gis.planning.wishes import Point, Terminals, parse_option
+from cpp_gis.planning.wishes import Choice, Point, Terminals, parse_option
 from cpp_gis.streets.model import Streets
 from cpp_gis.streets.read import read_streets
 
@@ -46,6 +47,12 @@ class Source:
             )
         if self.area_where and self.area is None:
             raise OptionError("--area-where picks from the file of --area: give that too.")
+        has_layer_options = self.oneway_column or self.name_column or self.join_crossings
+        if has_layer_options and (self.streets is None or isinstance(self.streets, Streets)):
+            raise OptionError(
+                "--oneway-column, --name-column and --join-crossings say how to read a line layer. "
+                "Give the layer itself, or leave them out."
+            )
         if isinstance(self.streets, Streets) and self.profile not in (None, self.streets.profile):
             raise OptionError(
                 f"These streets were read for the profile {self.streets.profile}. "
@@ -53,15 +60,26 @@ class Source:
             )
 
 
-def input_paths(*values: Any) -> tuple[Path, ...]:
-    """Pick out the files and folders among the values of some options."""
+def input_paths(streets: Any, area: Any, choice: Choice) -> tuple[Path, ...]:
+    """List the files that these options name."""
+    done = (file for source in choice.done for files in done_files(source) for file in files)
+    values = (streets, area, *choice.serve, *choice.skip, *choice.avoid, *done)
     names = (str(value).partition(LAYER_MARK)[0] for value in values if isinstance(value, str | os.PathLike))
     return tuple(Path(name).expanduser().absolute() for name in names if is_path(name))
 
 
 def obtain(source: Source, terminals: Terminals) -> Streets:
     """Read or download the streets of the area, and those on the way to the start and end."""
-    area = _area(source)
+    if isinstance(source.streets, str) and not (is_path(source.streets) or set(source.streets) & set("./\\")):
+        raise InputError(
+            f"There is no file {source.streets!r}. To download a place, use --place {source.streets!r}."
+        )
+    area, warnings = _area(source)
+    streets = _streets(source, area, terminals)
+    return replace(streets, warnings=warnings + streets.warnings)
+
+
+def _streets(source: Source, area: shapely.Geometry | None, terminals: Terminals) -> Streets:
     if isinstance(source.streets, Streets):
         return source.streets if area is None else replace(source.streets, area=area)
     if area is not None:
@@ -82,14 +100,14 @@ def obtain(source: Source, terminals: Terminals) -> Streets:
     )
 
 
-def _area(source: Source) -> shapely.Geometry | None:
+def _area(source: Source) -> tuple[shapely.Geometry | None, tuple[str, ...]]:
     if source.place is not None:
-        from cpp_gis.streets.download import find_place
+        from cpp_gis.streets.download import place_boundary
 
-        return find_place(source.place, refresh=source.refresh)
+        return place_boundary(source.place, refresh=source.refresh)
     if source.area is not None:
-        return read_area(source.area, source.area_where)
-    return parse_option("around", read_around, source.around)
+        return read_area(source.area, source.area_where), ()
+    return parse_option("around", read_around, source.around), ()
 
 
 def _check_terminals(area: shapely.Geometry, terminals: Terminals) -> None:

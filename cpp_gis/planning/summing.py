@@ -31,12 +31,13 @@ def summarise(
         duration_s=sum((route.duration_s for route in figures), 0.0),
         u_turns=sum(_u_turns(route, is_cycle) for route in by_route),
         minimize=wishes.objective.minimize,
-        objective="longest" if len(routes) > 1 else "total",
+        objective="longest" if len(figures) > 1 else "total",
         cost=float(routes.cost),
         lower_bound=float(routes.lower_bound),
         gap=gap(routes.cost, routes.lower_bound),
         optimal=bool(routes.optimal),
         routes=figures,
+        done_m=job.service_m(job.wanted & job.done),
     )
 
 

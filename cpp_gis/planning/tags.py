@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cpp_gis.errors import InputError
+from cpp_gis.files.columns import composed
 from cpp_gis.planning.job import warn
 from cpp_gis.solver.problem import Bools
 from cpp_gis.streets.model import Streets
@@ -18,7 +19,7 @@ SUGGESTIONS = 6
 
 def match_tags(streets: Streets, option: str, selector: str) -> tuple[Bools, tuple[str, ...]]:
     """Find the links that a selector names, and warn of those of its values that name none."""
-    key, _, text = (part.strip() for part in selector.partition("="))
+    key, _, text = (part.strip() for part in composed(selector).partition("="))
     column = _column(streets, key)
     if column is None:
         keys = [*COMMON_COLUMNS, *streets.tags.columns]

@@ -19,6 +19,8 @@ from cpp_gis.solver.problem import Bools, Floats
 # beyond the second, the point or the map is the wrong one.
 NOTABLE_M = 200.0
 TOO_FAR_M = 1000.0
+# A point beside the streets may belong to one that is twice as far as the nearest, by this much at most.
+DOUBT_M = 25.0
 
 
 def settle(job: Job, flat: FlatMap, wishes: Wishes) -> Job:
@@ -37,6 +39,8 @@ def settle(job: Job, flat: FlatMap, wishes: Wishes) -> Job:
     reachable = np.zeros_like(job.open)
     reachable[part.passages // 2, part.passages % 2] = True
     job = replace(job, reachable=reachable)
+    if part.wanted_m < job.service_m(job.wanted) / 2:
+        job = replace(job, warnings=job.warnings + warn(_most_is_cut_off(flat, part, parts[0], points)))
 
     if wishes.terminals.start:
         job, start = _place(job, wishes, "start")
@@ -77,9 +81,24 @@ def _distances_m(flat: FlatMap, point: Point, links: Bools) -> Floats:
 
 
 def _nearest_part(parts: list[Part], distances_m: Floats) -> Part:
-    """Of the parts that are nearest, as several are at a junction, take the first."""
+    """Of the parts that are about equally near, as at a junction or from a house, take the first."""
     away_m = np.array([distances_m[part.passages // 2].min() for part in parts])
-    return parts[int(np.argmax(away_m <= away_m.min() + SNAP_M))]
+    return parts[int(np.argmax(away_m <= away_m.min() + np.clip(away_m.min(), SNAP_M, DOUBT_M)))]
+
+
+def _most_is_cut_off(flat: FlatMap, part: Part, largest: Part, points: dict[str, Point]) -> str:
+    message = "Most of the wanted streets cannot be reached on the same round trip."
+    if part is largest:
+        return message
+    name, point = next(iter(points.items()))
+    lines = flat.lines[largest.passages // 2]
+    ways = shapely.shortest_line(lines, _projected(flat, point))
+    way = ways[shapely.length(ways).argmin()]
+    lon, lat = flat.projection.to_degrees(way).coords[0]
+    return (
+        f"{message} From --{name} {lat:.6f},{lon:.6f}, which is {way.length:,.0f} m away, "
+        f"one reaches {largest.wanted_m / 1000:,.1f} km of them instead of {part.wanted_m / 1000:,.1f} km."
+    )
 
 
 def _place(job: Job, wishes: Wishes, name: str) -> tuple[Job, int]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, Literal, TypeAlias, TypeVar
 
 from cpp_gis.errors import InputError, OptionError
@@ -154,7 +154,12 @@ def parse_option(
         raise fault(f"--{name.replace('_', '-')}: {error}") from error
 
 
+def is_pair(value: Any) -> bool:
+    """Say whether a value is two numbers, as a point is."""
+    return isinstance(value, list | tuple) and len(value) == 2 and all(isinstance(x, Real) for x in value)
+
+
 def _several(value: Any) -> tuple[Any, ...]:
     if value is None:
         return ()
-    return tuple(value) if isinstance(value, list | tuple | set) else (value,)
+    return tuple(value) if isinstance(value, list | tuple | set) and not is_pair(value) else (value,)

@@ -8,10 +8,12 @@ import json
 from itertools import pairwise
 from pathlib import Path
 
+import geopandas as gpd
 import pytest
 
 from tests.checker import find_faults
 from tests.checker.raw_map import length_m, to_point
+from tests.planning.towns import line
 
 DRAWING = """
     ABC
@@ -25,7 +27,9 @@ SOUND = "ABEDAbCFEda"
 
 @pytest.fixture
 def faults(town, tmp_path):
-    def check(routes=SOUND, unserved=("GH",), ways=None, spoil=None, u_turns=0, drawn=None, **options):
+    def check(
+        routes=SOUND, unserved=("GH",), ways=None, spoil=None, u_turns=0, drawn=None, oneway=None, **options
+    ):
         place = town(DRAWING, WAYS | (ways or {}), **drawn or {})
 
         def feature(a, b, **properties):
@@ -51,18 +55,18 @@ def faults(town, tmp_path):
         ]
         tour = [feature for route in by_route for feature in route]
         left = [feature(*name, reason="Cut off.") for name in unserved]
-        summary = figures(tour)
+        summary, longest_m = figures(tour), max(figures(route)["length_m"] for route in by_route)
         summary |= {
             "deadhead_m": summary["length_m"] - summary["served_m"],
             "unserved_m": figures(left)["length_m"],
             "routes": [figures(route) for route in by_route],
-            "cost": summary["length_m"],
-            "lower_bound": summary["length_m"],
+            "cost": longest_m,
+            "lower_bound": longest_m,
         }
         summary |= {
             "u_turns": u_turns,
             "minimize": "distance",
-            "objective": "total",
+            "objective": "longest" if by_route[1:] else "total",
             "gap": 0,
             "optimal": True,
         }
@@ -71,13 +75,18 @@ def faults(town, tmp_path):
         (tmp_path / "tour.geojson").write_text(json.dumps({"features": tour}))
         (tmp_path / "unserved.geojson").write_text(json.dumps({"features": left}))
         (tmp_path / "summary.json").write_text(json.dumps(summary))
-        return "\n".join(find_faults(tmp_path, place.path, **options))
+        if oneway is None:
+            return "\n".join(find_faults(tmp_path, place.path, **options))
+        lines = [line(*map(place.at, name)) for name in WAYS]
+        layer = gpd.GeoDataFrame(geometry=lines, index=range(1, len(WAYS) + 1), crs=4326)
+        return "\n".join(find_faults(tmp_path, None, layer=(layer, [oneway.get(name, 0) for name in WAYS])))
 
     return check
 
 
 def test_a_sound_tour_passes(faults):
     assert faults() == ""
+    assert faults(oneway={"BC": 1}) == ""
 
 
 def test_sound_routes_pass(faults):
@@ -121,6 +130,19 @@ def test_a_restriction_binds_cars_but_not_walkers(faults):
         (
             {"ways": {"BE": {"access": "no"}}, "drawn": {"restrictions": ["only_right_turn AB B BE"]}},
             "from way 1 to way 2 breaks restriction",
+        ),
+        ({"routes": "ABCFEBeDA", "u_turns": 1}, "gives the cost as"),
+        ({"ways": {"ED": {"highway": "service"}}}, "gives the cost as"),
+        (
+            {"routes": "ABEDA BCFEb", "spoil": lambda _, summary: summary.update(objective="total")},
+            "objective",
+        ),
+        ({"oneway": {"BC": -1}}, "way 2 is driven backwards"),
+        ({"oneway": {}, "routes": "ABEDA"}, "way 2 is neither served nor reported"),
+        ({"oneway": {}, "routes": "ABEDABCFEda"}, "way 1 is served or reported more than once"),
+        (
+            {"oneway": {}, "spoil": lambda tour, _: tour[0]["properties"].update(source_id=2)},
+            "not on the map",
         ),
         ({"spoil": lambda tour, _: tour.pop(4)}, "there is a gap"),
         ({"spoil": lambda tour, _: tour[0]["properties"].update(length_m=99)}, "not that of its geometry"),

@@ -1,11 +1,13 @@
 """The checks on one folder of results."""
 
 from itertools import pairwise
+from math import isclose
 
 import numpy as np
 import shapely
 
 from tests.checker.coverage import coverage_faults, wanted_steps
+from tests.checker.layer import layer_faults
 from tests.checker.network import Network, reverse
 from tests.checker.raw_map import degrees, length_m, read_raw_map, to_point
 from tests.checker.written import figure_faults, read_written, shape_faults
@@ -27,19 +29,23 @@ def find_faults(
     max_time=None,
     any_streets=False,
     near_m=2,
+    u_turn_penalty=None,
+    side_penalties=False,
+    layer=None,
 ):
     """List what is wrong with the results in `folder`, planned with these options.
 
     `area` is a polygon or (west, south, east, north), selectors are lists of `key=value`, points
     are (lat, lon) and limits are metres and seconds. `any_streets` is for selections that tags
     cannot express: any open street may then be served, once. A route must begin and end within
-    `near_m` of where it was asked to. Without `osm_file`, only the files' own agreement is checked.
+    `near_m` of where it was asked to. A cost in metres is added up anew, unless it has `side_penalties`
+    for left or right turns. In place of `osm_file`, `layer` is a line layer and its one-way directions.
     """
     written = read_written(folder)
     faults = [*shape_faults(written, start, end), *figure_faults(written, max_length, max_time)]
     faults += _terminal_faults(written, start, end, near_m)
     if osm_file is None:
-        return faults
+        return faults + list(layer_faults(written, *layer))
 
     network = Network(read_raw_map(osm_file), profile, serve, avoid, _depots(written, start, end))
     if area is not None and not isinstance(area, shapely.Geometry):
@@ -49,7 +55,7 @@ def find_faults(
         must, may = set(), {step for way in network.steps for step in network.along(way)}
     faults += coverage_faults(written, network, must, may, both_sides)
 
-    u_turns, states = 0, []
+    u_turns, states = [], []
     for route in written.routes:
         steps = [step for line in route for step in line.steps]
         is_cycle = start is None and end is None
@@ -57,9 +63,11 @@ def find_faults(
         walk_faults, states = _drive(network, steps * (2 if is_cycle else 1))
         faults += walk_faults
         turns = pairwise(steps + steps[:1] * is_cycle)
-        u_turns += sum(after == reverse(step) and not network.is_dead_end(step) for step, after in turns)
-    if u_turns != written.summary["u_turns"]:
-        faults.append(f"the summary counts {written.summary['u_turns']} U-turns, not {u_turns}")
+        u_turns.append(sum(after == reverse(step) and not network.is_dead_end(step) for step, after in turns))
+    if sum(u_turns) != written.summary["u_turns"]:
+        faults.append(f"the summary counts {written.summary['u_turns']} U-turns, not {sum(u_turns)}")
+    if written.summary["minimize"] == "distance" and not side_penalties:
+        faults += _cost_faults(written, network, profile, u_turns, u_turn_penalty)
     if states and written.unserved and not (max_length or max_time or both_sides):
         reachable = network.round_trip_steps(states[len(states) // 2])
         faults += [
@@ -89,6 +97,24 @@ def _drive(network, steps):
                 faults.append(f"the turn from way {last[0]} to way {step[0]} {fault}")
         states.append((step, pending))
     return faults, states
+
+
+def _cost_faults(written, network, profile, u_turns, penalty_m):
+    if penalty_m is None:
+        penalty_m = 100 if profile == "drive" else 0
+
+    def cost_m(line):
+        on_service_road = network.raw.tags.get(line.way, {}).get("highway") == "service"
+        is_triple = profile == "drive" and on_service_road and not line.properties["serve"]
+        return length_m(line.points) * (3 if is_triple else 1)
+
+    costs = [
+        sum(map(cost_m, route)) + (count and count * penalty_m)
+        for route, count in zip(written.routes, u_turns, strict=True)
+    ]
+    cost = max(costs, default=0)
+    if not isclose(written.summary["cost"], cost, abs_tol=0.5, rel_tol=1e-4):
+        yield f"the summary gives the cost as {written.summary['cost']}, not {cost:.1f}"
 
 
 def _depots(written, start, end):

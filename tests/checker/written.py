@@ -91,8 +91,9 @@ def figure_faults(written, max_length, max_time):
 
     cost, bound = summary["cost"], summary["lower_bound"]
     key = "duration_s" if summary["minimize"] == "time" else "length_m"
-    plain = [route[key] for route in summary["routes"]]
-    if cost < (max(plain) if summary["objective"] == "longest" else sum(plain)) * (1 - 1e-5) - 0.5:
+    if summary["objective"] != ("longest" if written.routes[1:] else "total"):
+        yield "the objective does not fit the number of routes"
+    if cost < max((route[key] for route in summary["routes"]), default=0) * (1 - 1e-5) - 0.5:
         yield "the cost is below what is travelled"
     if bound > cost or (summary["optimal"] and bound < cost * (1 - 1e-4) - 0.5):
         yield "the bound does not fit the cost"

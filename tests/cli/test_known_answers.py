@@ -47,5 +47,4 @@ def test_known_answer(command, name, options, length_m, unserved_m):
     summary = json.loads(outcome.out)
     assert summary["length_m"] == pytest.approx(length_m, rel=0.005)
     assert summary["unserved_m"] == pytest.approx(unserved_m, rel=0.005)
-    options = {key: value for key, value in options.items() if key != "u_turn_penalty"}
     assert_sound("tour", INPUTS / f"{name}.osm", **options)

@@ -28,7 +28,7 @@ def test_a_u_turn_at_a_dead_end_is_free(town, checked_plan):
     ("options", "cost", "u_turns"),
     [
         ({}, 400, 0),
-        ({"u_turn_penalty": "30m"}, 260, 2),
+        ({"u_turn_penalty": 30}, 260, 2),
         ({"profile": "walk"}, 200, 2),
         ({"u_turn_penalty": math.inf, "profile": "walk"}, 400, 0),
     ],
@@ -94,5 +94,7 @@ def test_bearings_are_those_near_the_ends():
     across_180 = shapely.LineString([(179.9999, 0), (-179.9999, 0)])
     leaving, arriving = end_bearings([north_then_east, across_180])
     assert (list(leaving), list(arriving)) == (about([0, 90]), about([90, 90]))
+    past_the_pole = shapely.LineString([(0, 89.999), (90, 89.999)])
+    assert [float(ends[0]) for ends in end_bearings([past_the_pole])] == about([45, 135])
     assert [list(ends) for ends in passage_bearings([north_then_east])] == [about([0, 270]), about([90, 180])]
     assert list(turn_angle([350, 10], [10, 280])) == about([20, -90])

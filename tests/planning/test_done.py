@@ -70,6 +70,12 @@ def test_standing_at_a_junction_does_no_street(grid):
     assert done_by(grid, record(grid, noisy(points, 10))) == {"EF", "FG"}
 
 
+def test_a_point_thrown_aside_does_no_street(grid):
+    points = along(grid, "EH")
+    points[50] = complex(*grid.places["B"])
+    assert done_by(grid, record(grid, noisy(points, 3))) == {"EF", "FG", "GH"}
+
+
 @pytest.mark.parametrize("pause_s", [0, 600])
 def test_the_way_between_stopping_and_resuming_is_not_done(grid, pause_s):
     before, after = along(grid, "AB"), along(grid, "CD")
@@ -112,10 +118,14 @@ def test_with_both_sides_a_track_does_only_its_own_side(town, checked_plan):
 
 def test_an_earlier_tour_does_what_it_served(grid, tmp_path):
     cpp_gis.plan_tour(grid.path, serve="name=AB,KL", start=grid.at("A", 70)).save(
-        tmp_path / "monday", "geojson,gpx"
+        tmp_path / "monday", "geojson,gpx,gpkg"
     )
     assert done_by(grid, tmp_path / "monday" / "tour.geojson") == {"AB", "KL"}
     assert done_by(grid, tmp_path / "monday") == {"AB", "KL"}
+    assert done_by(grid, tmp_path / "monday" / "tour.gpkg") == {"AB", "KL"}
+    assert cpp_gis.plan_tour(grid.path, done=tmp_path / "monday").summary.done_m == pytest.approx(
+        400, abs=0.1
+    )
 
 
 @pytest.mark.parametrize("name", ["tour.geojson", "tour.gpx", "tour.tcx", "tour.fit"])

@@ -2,6 +2,7 @@ import inspect
 import json
 from dataclasses import asdict
 from pathlib import Path
+from time import monotonic
 
 import folium
 import pytest
@@ -9,9 +10,7 @@ import typer
 
 import cpp_gis
 from cpp_gis.cli.app import app
-from cpp_gis.streets.samples import sample_path
-
-MAPS = Path(__file__).parents[2].parent / "shared" / "maps"
+from cpp_gis.planning import solving, source
 
 
 @pytest.fixture
@@ -47,10 +46,32 @@ def test_streets_keep_their_profile(block):
         cpp_gis.plan_tour(streets, profile="drive")
 
 
-def test_saving_over_an_input_is_refused(block, tmp_path):
-    cpp_gis.plan_tour(block.path, serve="name=AB").save(tmp_path, "geojson")
-    with pytest.raises(cpp_gis.InputError, match="input"):
-        cpp_gis.plan_tour(block.path, done=tmp_path / "tour.geojson").save(tmp_path, "geojson")
+@pytest.mark.parametrize("done", ["runs/next/tour.geojson", "runs/next", "runs"])
+def test_saving_over_an_input_is_refused(block, tmp_path, done):
+    cpp_gis.plan_tour(block.path, serve="name=AB").save(tmp_path / "runs/next", "geojson")
+    with pytest.raises(cpp_gis.InputError, match="is an input"):
+        cpp_gis.plan_tour(block.path, done=tmp_path / done).save(tmp_path / "runs/next", "geojson")
+
+
+def test_the_time_limit_starts_with_the_search(block, monkeypatch):
+    read_at, searches = [], []
+    read, find = source.read_streets, solving.find_tour
+    monkeypatch.setattr(
+        source, "read_streets", lambda *a, **k: (read(*a, **k), read_at.append(monotonic()))[0]
+    )
+    monkeypatch.setattr(solving, "find_tour", lambda problem, s: searches.append(s) or find(problem, s))
+    cpp_gis.plan_tour(block.path, time_limit="1min")
+    assert searches[0].time_limit == 60 and searches[0].started >= read_at[0]
+
+
+def test_a_place_given_as_a_file_gets_a_hint():
+    with pytest.raises(cpp_gis.InputError, match="--place 'Old Town, Somewhere'"):
+        cpp_gis.plan_tour("Old Town, Somewhere")
+
+
+def test_options_for_a_layer_are_refused_where_none_is_read(block):
+    with pytest.raises(cpp_gis.InputError, match="line layer"):
+        cpp_gis.plan_tour(cpp_gis.read_streets(block.path), oneway_column="direction")
 
 
 @pytest.mark.parametrize(
@@ -75,36 +96,3 @@ def test_every_option_of_the_command_is_a_keyword():
 def test_every_public_name_exists_and_is_documented(name):
     assert getattr(cpp_gis, name).__doc__
     assert name in (Path(__file__).parents[2] / "docs" / "reference.md").read_text(encoding="utf-8")
-
-
-def test_options_combine_on_a_real_district(checked_plan):
-    checked_plan(
-        sample_path("helsinki"),
-        {"near_m": 50},
-        area=(24.938, 60.166, 24.950, 60.172),
-        skip="highway=primary",
-        avoid="name=Kaivokatu",
-        both_sides=True,
-        start=(60.1700, 24.9450),
-        end=(60.1680, 24.9500),
-        minimize="time",
-        service_speed="8km/h",
-        left_turn_penalty="15s",
-        routes=2,
-        time_limit=2,
-    )
-
-
-@pytest.mark.skipif(not MAPS.is_dir(), reason="needs ../shared/maps")
-@pytest.mark.parametrize(
-    ("name", "profile"),
-    [
-        ("west-oakland.osm.bz2", "drive"),
-        ("west-oakland.osm.bz2", "walk"),
-        ("shibuya.osm", "bike"),
-        ("moscow.osm.gz", "drive"),
-        ("london.osm.pbf", "drive"),
-    ],
-)
-def test_real_maps(checked_plan, name, profile):
-    assert checked_plan(MAPS / name, profile=profile, time_limit=1).summary.served_m > 0

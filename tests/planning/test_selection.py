@@ -34,9 +34,9 @@ def test_a_street_counts_with_over_50_m_in_the_grown_area(ladder, checked_plan, 
 
 
 def test_an_area_may_have_holes_and_parts(ladder, checked_plan):
-    west = ladder.box("A", -50, -150, 250, 50).difference(ladder.box("B", -30, -140, 30, 40))
+    west = ladder.box("A", -50, -150, 210, 50).difference(ladder.box("A", -30, -140, 30, 40))
     plan = checked_plan(ladder, area=shapely.union(west, ladder.box("C", -5, -100, 5, 0)))
-    assert served(plan) == ["AB", "AD", "CF", "DE"]
+    assert served(plan) == ["AB", "BE", "CF", "DE"]
 
 
 def test_a_circle_is_an_area(ladder):
@@ -128,6 +128,24 @@ def test_a_polygon_selects_the_streets_in_it(ladder, checked_plan):
 def test_roadworks_on_part_of_a_street_close_it(ladder, checked_plan, roadworks):
     plan = checked_plan(ladder, avoid=ladder.layer(roadworks(ladder)))
     assert used(plan) == WAYS.keys() - {"BE"}
+
+
+def test_a_point_can_be_typed(ladder):
+    lat, lon = ladder.at("B", 10, -50)
+    plan = cpp_gis.plan_tour(
+        ladder.path, serve=[ladder.at("A", 50, 5), ladder.at("E", 50, -5)], avoid=f"{lat}, {lon}"
+    )
+    assert (served(plan), len(plan.stops), "BE" in used(plan)) == (["AB", "EF"], 2, False)
+    assert served(cpp_gis.plan_tour(ladder.path, serve=(lat, lon))) == ["BE"]
+
+
+def test_a_name_matches_however_its_accents_are_encoded(town):
+    place = town(LADDER, WAYS | {"BE": {"name": "T\u00f6ri"}})
+    assert served(cpp_gis.plan_tour(place.path, serve="name=To\u0308ri")) == ["T\u00f6ri"]
+
+
+def test_a_stop_time_without_stops_is_a_warning(ladder):
+    assert "--stop-time" in cpp_gis.plan_tour(ladder.path, stop_time="1min").warnings[0]
 
 
 def test_stops_come_in_visiting_order(town, checked_plan):

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import cpp_gis
@@ -42,7 +44,14 @@ def test_the_part_that_holds_the_start_is_served(town, checked_plan):
     place = town(ISLANDS, WAYS)
     plan = checked_plan(place, start=place.at("F", 50))
     assert set(served(plan)) == {"FG"}
-    assert "Most of the wanted streets" in plan.warnings[0]
+    better = re.search(r"Most of the wanted streets.* --start (\S+), which is 200 m away", plan.warnings[0])
+    assert length(cpp_gis.plan_tour(place.path, start=better[1])) == 600
+
+
+@pytest.mark.parametrize(("north_m", "street"), [(90, "ABEDA"), (80, "FG")])
+def test_a_start_about_halfway_between_two_parts_takes_the_larger(town, checked_plan, north_m, street):
+    place = town(ISLANDS, WAYS)
+    assert set(served(checked_plan(place, {"near_m": 111}, start=place.at("F", 50, north_m)))) == {street}
 
 
 def test_a_start_on_a_stray_fragment_moves(town, checked_plan):

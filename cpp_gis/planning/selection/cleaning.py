@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from cpp_gis.planning.flat_map import FlatMap
-from cpp_gis.solver.problem import Floats
+from cpp_gis.solver.problem import Bools, Floats
 
 # Recording stopped where a step is both this long and this many times the usual, in metres or seconds.
 JUMP_M, PAUSE_S, PAUSE_M, UNUSUAL = 100.0, 60.0, 50.0, 12
@@ -17,7 +17,10 @@ LEAST_NOISE_M, MOST_NOISE_M = 2.0, 15.0
 # Points nearer to each other than this many times the noise say nothing of the direction.
 SPACING = 2.5
 SMOOTHED_POINTS = 5
+# Half of all errors across a street are below this many times the noise.
 MEDIAN_ERROR = 0.67
+# A point was thrown aside if the track leaps to it and back at this many times its usual speed.
+SPIKE_SPEED = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +39,23 @@ def clean(flat: FlatMap, points: Floats, seconds: Floats) -> list[Trace]:
     if near.empty:
         return []
     noise_m = float(np.clip(near["distance_m"].median() / MEDIAN_ERROR, LEAST_NOISE_M, MOST_NOISE_M))
-    runs = np.split(points, np.flatnonzero(_breaks(points, seconds)) + 1)
+    sound = ~_spikes(points, seconds)
+    runs = np.split(points[sound], np.flatnonzero(_breaks(points[sound], seconds[sound])) + 1)
     return [
         Trace(_thinned(_smoothed(run, noise_m), SPACING * noise_m), noise_m) for run in runs if len(run) > 1
     ]
 
 
-def _breaks(points: Floats, seconds: Floats) -> Floats:
+def _spikes(points: Floats, seconds: Floats) -> Bools:
+    """Without times none are found, since a spike then looks like a dead end."""
+    step_m = np.hypot(*np.diff(points, axis=0).T)
+    speed = np.nan_to_num(step_m / np.diff(seconds).clip(1))
+    leap = speed > SPIKE_SPEED * np.quantile(speed, 0.9)
+    comes_back = np.hypot(*(points[2:] - points[:-2]).T) < np.minimum(step_m[:-1], step_m[1:])
+    return np.pad(leap[:-1] & leap[1:] & comes_back, 1)
+
+
+def _breaks(points: Floats, seconds: Floats) -> Bools:
     step_m, step_s = np.hypot(*np.diff(points, axis=0).T), np.nan_to_num(np.diff(seconds))
     usual_m, usual_s = np.quantile([step_m, step_s], 0.9, axis=1, method="lower")
     jumped = step_m > np.clip(UNUSUAL * usual_m, JUMP_M, LONGEST_STEP_M)

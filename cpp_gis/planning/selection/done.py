@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 
 from cpp_gis.errors import InputError
-from cpp_gis.files.layers import read_layer, simple_parts
-from cpp_gis.files.tracks import Segment, read_tracks, track_files
+from cpp_gis.files.layers import LAYER_MARK, read_layer, simple_parts
+from cpp_gis.files.tracks import Segment, read_track_files, read_tracks, track_files
 from cpp_gis.planning.flat_map import FlatMap
 from cpp_gis.planning.job import warn
 from cpp_gis.planning.selection.cleaning import clean
@@ -21,7 +21,7 @@ from cpp_gis.solver.problem import Bools, Floats
 
 log = logging.getLogger(__name__)
 
-LAYER_SUFFIXES = (".geojson", ".json", ".gpkg")
+LAYER_SUFFIXES = (".geojson", ".json", ".gpkg", ".shp", ".kml", ".kmz")
 # An earlier tour lies on its streets, unless the map has been redrawn a little since.
 TOUR_WITHIN_M, TOUR_PIECE_M = 5.0, 20.0
 # A link is done if no more than a tenth is missing. People also turn round in sight of a dead end,
@@ -49,7 +49,8 @@ def done_passages(flat: FlatMap, sources: Sequence[Any], by_direction: bool) -> 
 
 
 def _stretches(flat: FlatMap, matcher: Matcher, source: Any) -> Floats:
-    tours, segments = _contents(source)
+    tours, tracks = done_files(source)
+    segments = read_track_files(tracks) if tours else read_tracks(source)
     stretches = [np.zeros((0, 3))]
     for tour in tours:
         layer = read_layer(tour, "lines")
@@ -68,23 +69,22 @@ def _stretches(flat: FlatMap, matcher: Matcher, source: Any) -> Floats:
     return np.vstack(stretches)
 
 
-def _contents(source: Any) -> tuple[list[Path], list[Segment]]:
-    """Return the layers that a path names, and its recorded tracks."""
+def done_files(source: Any) -> tuple[list[Path], list[Path]]:
+    """Return the layers that a value of ``--done`` names, and its recorded tracks."""
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"--done takes the path of a track, a tour or a folder, not a {type(source).__name__}."
         )
     path = Path(source).expanduser()
-    if path.suffix.lower() in LAYER_SUFFIXES:
+    if path.suffix.lower() in LAYER_SUFFIXES or LAYER_MARK in str(path):
         return [path], []
     tours = sorted(path.rglob("tour.geojson"))
     if not tours:
-        return [], read_tracks(path)
+        return [], track_files(path)
     try:
         files = track_files(path)
     except InputError:
         files = []
     # The device files beside a tour repeat it, with its deadhead.
     folders = {folder for tour in tours for folder in (tour.parent, tour.parent / "stages")}
-    recorded = [file for file in files if not (file.parent in folders and file.name.startswith("tour"))]
-    return tours, [segment for file in recorded for segment in read_tracks(file)]
+    return tours, [file for file in files if not (file.parent in folders and file.name.startswith("tour"))]

@@ -16,7 +16,7 @@ import numpy as np
 
 from cpp_gis.planning.flat_map import FlatMap
 from cpp_gis.planning.job import legal_passages
-from cpp_gis.planning.selection.cleaning import Trace
+from cpp_gis.planning.selection.cleaning import SPACING, Trace
 from cpp_gis.planning.stops import is_sidewalk
 from cpp_gis.solver.problem import Floats
 
@@ -147,7 +147,8 @@ class Matcher:
         elif there.passage == here.passage:
             yield here.passage, here.into_m, max(here.into_m, there.into_m)
         else:
-            turn_m = max(here.into_m, length_m - there.into_m)
+            # Smoothing and thinning have cut off the tip of the turn, by about the spacing of points.
+            turn_m = max(here.into_m, length_m - there.into_m) + SPACING * noise_m
             yield here.passage, here.into_m, turn_m
             yield there.passage, length_m - turn_m, there.into_m
 

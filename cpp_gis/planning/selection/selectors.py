@@ -1,6 +1,7 @@
 """What ``--serve``, ``--skip`` and ``--avoid`` name: tags, or files and objects with geometry."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,7 +22,11 @@ from cpp_gis.planning.flat_map import FlatMap
 from cpp_gis.planning.selection import shapes
 from cpp_gis.planning.stops import STOP_WITHIN_M, snap_points
 from cpp_gis.planning.tags import match_tags
+from cpp_gis.planning.wishes import is_pair
 from cpp_gis.solver.problem import Bools
+from cpp_gis.units import parse_point
+
+TYPED_POINT = re.compile(r"\s*[-+]?[\d.]+\s*,\s*[-+]?[\d.]+\s*")
 
 
 @dataclass
@@ -86,11 +91,16 @@ def _by_polygons(flat: FlatMap, option: str, polygons: Geometries) -> Bools:
 
 def _read(option: str, selector: Any) -> tuple[pd.DataFrame, Geometries]:
     """Return the user's rows and the geometry of each, in longitude and latitude."""
+    if is_pair(selector) or (isinstance(selector, str) and TYPED_POINT.fullmatch(selector)):
+        lat, lon = parse_point(selector)
+        selector = pd.DataFrame({"lat": [lat], "lon": [lon]})
     if isinstance(selector, shapely.Geometry):
         selector = gpd.GeoSeries([selector], crs=LON_LAT)
     is_file = isinstance(selector, str | os.PathLike)
     if not (is_file or isinstance(selector, pd.DataFrame | gpd.GeoSeries)):
-        raise InputError(f"{option} takes key=value, a path, a table or geometry, not {_name(selector)}.")
+        raise InputError(
+            f"{option} takes key=value, a point, a path, a table or geometry, not {_name(selector)}."
+        )
     if is_file and not Path(selector).suffix and not is_path(selector):
         raise InputError(
             f"{option} {_name(selector)} is neither key=value nor a file. "
@@ -104,7 +114,8 @@ def _read(option: str, selector: Any) -> tuple[pd.DataFrame, Geometries]:
 
 
 def _name(selector: Any) -> str:
-    return repr(str(selector)) if isinstance(selector, str | os.PathLike) else f"a {type(selector).__name__}"
+    is_short = isinstance(selector, str | os.PathLike) or is_pair(selector)
+    return repr(str(selector)) if is_short else f"a {type(selector).__name__}"
 
 
 def _whereabouts(flat: FlatMap, parts: Geometries) -> str:

@@ -1,0 +1,62 @@
+"""A plan in a few lines, for people to read."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from cpp_gis.cli.console import Row, verdict
+from cpp_gis.output.text import distance_text, duration_text
+from cpp_gis.plan import Plan
+from cpp_gis.planning.itinerary import Summary
+
+FILES_NAMED = 10
+
+
+def figures(plan: Plan, units: str, is_limited: bool) -> Iterator[Row]:
+    """Yield what the routes come to, and what they leave out."""
+    summary, length = plan.summary, partial(distance_text, units=units)
+    if summary.routes:
+        yield from _routes(summary, units)
+        yield "Served", f"{length(summary.served_m)} of streets"
+        share = summary.deadhead_m / (summary.length_m or 1)
+        yield "Deadhead", f"{length(summary.deadhead_m)} ({share:.0%} of the tour)"
+        yield "U-turns", f"{summary.u_turns} away from dead ends"
+        yield "Quality", _quality(summary, is_limited)
+    if (stops := plan.stops) is not None:
+        yield "Stops", f"{stops['route'].count()} of {len(stops)} visited"
+    if summary.done_m:
+        share = summary.done_m / (summary.done_m + summary.served_m + summary.unserved_m)
+        yield "Done", f"{length(summary.done_m)} before ({share:.0%} of the wanted streets)"
+    if len(plan.unserved):
+        yield "Unserved", f"{length(summary.unserved_m)}; unserved.geojson says where and why"
+
+
+def files(folder: str, paths: list[Path]) -> Iterator[Row]:
+    """Yield the names of the written files, and a link that opens the map."""
+    names = [path.relative_to(Path(folder).expanduser()).as_posix() for path in paths]
+    more = f" and {len(names) - FILES_NAMED} more" if len(names) > FILES_NAMED else ""
+    yield "Written", f"{folder}: {', '.join(names[:FILES_NAMED])}{more}"
+    yield from (("Map", path.resolve().as_uri()) for path in paths if path.suffix == ".html")
+
+
+def _routes(summary: Summary, units: str) -> Iterator[Row]:
+    several = f" in {len(summary.routes)} routes" if len(summary.routes) > 1 else ""
+    yield (
+        "Tour",
+        f"{distance_text(summary.length_m, units)}{several}, about {duration_text(summary.duration_s)}",
+    )
+    for number, route in enumerate(summary.routes if several else (), 1):
+        yield (
+            f"  Route {number}",
+            f"{distance_text(route.length_m, units)}, about {duration_text(route.duration_s)}",
+        )
+
+
+def _quality(summary: Summary, is_limited: bool) -> str:
+    """Under a limit the search also chooses the streets or the number of routes. No bound covers that."""
+    text = verdict(summary.optimal, summary.gap)
+    if summary.objective == "longest":
+        return f"the longest route is {text}" + (
+            " for these streets and as many routes" if is_limited else ""
+        )
+    return text + (" for these streets" if is_limited and summary.unserved_m else "")
