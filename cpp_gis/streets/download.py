@@ -70,11 +70,6 @@ def download_streets(
     return replace(streets, area=polygon, warnings=(*warnings, *streets.warnings))
 
 
-def find_place(name: str, refresh: bool = False) -> Area:
-    """Return the boundary of a named place in longitude and latitude, and log which place it is."""
-    return place_boundary(name, refresh)[0]
-
-
 def _outline(polygon: Area, reach: list[Any], profile: Profile) -> Area:
     surroundings = Surroundings.of(polygon, reach, MARGINS_M[profile])
     if surroundings.size_km2 <= limits.MAX_DOWNLOAD_KM2:

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from cpp_gis.errors import DownloadError, InputError
-from cpp_gis.streets.download import download_streets, find_place
+from cpp_gis.streets.download import download_streets, place_boundary
 from cpp_gis.streets.read import read_streets
 from cpp_gis.streets.samples import sample_path
 from tests.fake_services import FakeServices, Reply, as_json, busy
@@ -76,14 +76,14 @@ def test_a_place_is_found_named_and_cached(services, caplog):
 
 def test_an_unknown_place_is_an_error(services, no_pause, tmp_path):
     with pytest.raises(InputError, match="No place named 'Atlantis'"):
-        find_place("Atlantis")
+        place_boundary("Atlantis")
     assert not cached_files(tmp_path)
 
 
 def test_a_place_without_boundary_suggests_a_circle(services, no_pause):
     services.add_place("Hamlet, Bavaria", shapely.Point(11, 48))
     with pytest.raises(InputError, match=r"Hamlet, Bavaria.*--around 48\.00000,11\.00000,1km"):
-        find_place("Hamlet")
+        place_boundary("Hamlet")
 
 
 def test_falling_back_on_a_namesake_is_a_warning(services, no_pause):
@@ -95,14 +95,14 @@ def test_falling_back_on_a_namesake_is_a_warning(services, no_pause):
 def test_a_name_is_sent_as_text(services, no_pause):
     name = 'Töölö & "Co"; q=x#'
     services.add_place(name, shapely.box(*BOX))
-    assert find_place(name).bounds == BOX
+    assert place_boundary(name)[0].bounds == BOX
 
 
 @pytest.mark.parametrize("reply", [{"error": "x"}, [1], [{}], [{"geojson": {"type": "Polygon"}}]])
 def test_a_garbled_place_is_an_error(services, no_pause, reply):
     services.mishaps = [as_json(reply)]
     with pytest.raises(DownloadError, match="Nominatim"):
-        find_place("Old Town")
+        place_boundary("Old Town")
 
 
 def test_refresh_downloads_anew(services):
