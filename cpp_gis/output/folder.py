@@ -7,6 +7,7 @@ replaced or removed.
 import hashlib
 import itertools
 import json
+import logging
 import os
 import re
 import shutil
@@ -17,6 +18,8 @@ from pathlib import Path
 
 from cpp_gis.errors import InputError
 from cpp_gis.output.options import DEVICE_FORMATS, FORMATS, OutputOptions
+
+log = logging.getLogger(__name__)
 
 MANIFEST = ".cpp-gis.json"
 STAGES = "stages"
@@ -51,11 +54,10 @@ def check_folder(
 
 def replace_results(
     folder: str | Path, write: Callable[[Path], None], inputs: Iterable[str | Path] = ()
-) -> tuple[list[Path], list[str]]:
+) -> list[Path]:
     """Let ``write`` fill an empty draft folder, then put its files in place of the last run's.
 
-    If anything fails or is interrupted, the folder stays as it was. Returns the paths of the new
-    files, and warnings.
+    If anything fails or is interrupted, the folder stays as it was. Returns the new files.
     """
     folder = Path(folder).expanduser()
     try:
@@ -73,7 +75,7 @@ def replace_results(
         raise _cannot_write(folder, error) from error
 
 
-def _swap(folder: Path, work: Path, inputs: Iterable[str | Path]) -> tuple[list[Path], list[str]]:
+def _swap(folder: Path, work: Path, inputs: Iterable[str | Path]) -> list[Path]:
     draft = work / "new"
     files = sorted((path for path in draft.rglob("*") if path.is_file()), key=_reading_order)
     new = {path.relative_to(draft).as_posix(): _checksum(path) for path in files}
@@ -94,11 +96,13 @@ def _swap(folder: Path, work: Path, inputs: Iterable[str | Path]) -> tuple[list[
         moves.append((folder / MANIFEST, work / "old" / MANIFEST))
     moves += [(draft / name, folder / name) for name in (MANIFEST, *new)]
     _move_all(moves)
+    for warning in warnings:
+        log.warning(warning)
 
     if any(name.startswith(f"{STAGES}/") for name in old):
         with suppress(OSError):  # it goes only if it is empty
             (folder / STAGES).rmdir()
-    return [folder / name for name in new], warnings
+    return [folder / name for name in new]
 
 
 def _move_all(moves: list[tuple[Path, Path]]) -> None:

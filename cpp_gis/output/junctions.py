@@ -83,10 +83,12 @@ def angle_between(before: Way, after: Way) -> float:
 
 def street_names(links: pd.DataFrame) -> list[str]:
     """Return each link's name, or else its road numbers, or else nothing."""
-    return [
-        one_line(name) or one_line(ref.replace(";", " / "))
-        for name, ref in zip(links["name"], links["ref"], strict=True)
-    ]
+    return [one_line(name) or _road(ref) for name, ref in zip(links["name"], links["ref"], strict=True)]
+
+
+def _road(ref: str) -> str:
+    numbers = one_line(ref.replace(";", " / "))
+    return f"road {numbers}" if numbers[:1].isdigit() else numbers
 
 
 def _describe(highway: str, roundabout: bool) -> str:

@@ -47,9 +47,7 @@ def plot(itinerary: Itinerary, ax: Axes | None = None, *, units: str = "metric")
     _draw(ax, unserved, "Not served", color=look.UNSERVED_COLOUR, linewidth=1.2 * width, linestyle=":")
     _draw_routes(ax, itinerary, passages, width, extent_m)
     if itinerary.stops is not None and itinerary.stop_points is not None:
-        _draw_stops(
-            ax, plane.project(shapely.get_coordinates(itinerary.stop_points)), itinerary.stops["order"]
-        )
+        _draw_stops(ax, plane.project(shapely.get_coordinates(itinerary.stop_points)), itinerary.stops)
     _caption(ax, itinerary, extent_m, units)
     return ax
 
@@ -88,7 +86,7 @@ def _draw_routes(ax: Axes, itinerary: Itinerary, lines: list[Floats], width: flo
         label = "Served" if alone else f"Route {route}" if len(routes) <= MOST_ROUTES_IN_LEGEND else None
         _draw(ax, served, label, color=colour, linewidth=width, capstyle="round", zorder=2.1)
         dashed: dict[str, Any] = {"color": look.DEADHEAD_COLOUR if alone else colour, "linestyle": DASHES}
-        _draw(ax, deadhead, "Deadhead", linewidth=0.8 * width, **dashed)
+        _draw(ax, deadhead, "Deadhead", linewidth=0.7 * width, **dashed)
         _draw_arrows(ax, deadhead, dashed["color"], 0.8 * width, extent_m)
         _draw_arrows(ax, served, colour, width, extent_m)
 
@@ -97,19 +95,27 @@ def _draw_routes(ax: Axes, itinerary: Itinerary, lines: list[Floats], width: flo
         ax.plot(*start, "o", label="Start", **marker)
         if not np.allclose(start, end, atol=0.1):
             ax.plot(*end, "X", label="End", **marker)
-        if not alone and served:
-            x, y = np.median(np.concatenate(served), axis=0)
-            badge = {"boxstyle": "circle", "facecolor": colour, "edgecolor": "white"}
-            ax.text(x, y, str(route), color="white", weight="bold", ha="center", va="center", bbox=badge)
+        if not alone and served and itinerary.stops is None:
+            _draw_badge(ax, np.median(np.concatenate(served), axis=0), str(route), colour, "circle", size=10)
 
 
-def _draw_stops(ax: Axes, places: Floats, orders: pd.Series) -> None:
-    numbered = len(places) <= MOST_NUMBERED_STOPS
-    square: dict[str, Any] = {"color": "white", "markeredgecolor": INK, "markersize": 10 if numbered else 4}
-    ax.plot(*places.T, "s", label="Stop", zorder=3, **square)
-    if numbered:
-        for (x, y), order in zip(places, orders.astype("string").fillna("!"), strict=True):
-            ax.text(x, y, order, color=INK, fontsize=6.5, ha="center", va="center_baseline", zorder=3.1)
+def _draw_stops(ax: Axes, places: Floats, stops: pd.DataFrame) -> None:
+    colours = [
+        look.UNSERVED_COLOUR if pd.isna(route) else look.route_colour(int(route) - 1)
+        for route in stops["route"]
+    ]
+    x, y = places.T
+    ax.scatter(x, y, s=16, color=colours, marker="s", edgecolors="white", label="Stop", zorder=3)
+    if len(places) <= MOST_NUMBERED_STOPS:
+        orders = stops["order"].astype("string").fillna("!")
+        for place, order, colour in zip(places, orders, colours, strict=True):
+            _draw_badge(ax, place, order, colour, "square,pad=0.25", size=6.5)
+
+
+def _draw_badge(ax: Axes, place: Floats, text: str, colour: str, shape: str, size: float) -> None:
+    badge = {"boxstyle": shape, "facecolor": colour, "edgecolor": "white"}
+    x, y = place
+    ax.text(x, y, text, color="white", size=size, weight="bold", ha="center", va="center", bbox=badge)
 
 
 def _to_the_right(line: Floats, metres: float) -> Floats:
@@ -144,14 +150,18 @@ def _draw_arrows(ax: Axes, lines: list[Floats], colour: str, width: float, exten
         )
 
 
+def _is_not_route(label: str) -> bool:
+    return not label.startswith(("Route", "Served"))
+
+
 def _caption(ax: Axes, itinerary: Itinerary, extent_m: float, units: str) -> None:
     summary = itinerary.summary
     figures = ", ".join(f"{caption} {value}" for caption, value in look.figures(summary, units).items())
-    time = f", about {duration_text(summary.duration_s)}" if summary.routes else ""
+    time = f", about {duration_text(summary.duration_s)}" if len(summary.routes) == 1 else ""
     ax.set_title(look.headline(summary, units) + time, loc="left", weight="bold", color=INK, pad=18)
     ax.annotate(figures, (0, 1), (0, 5), "axes fraction", "offset points", fontsize=9, color=QUIET)
     handles, labels = ax.get_legend_handles_labels()
-    if key := {label: handles[labels.index(label)] for label in labels}:
+    if key := {label: handles[labels.index(label)] for label in sorted(labels, key=_is_not_route)}:
         below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
         ax.legend(key.values(), key.keys(), ncols=4, frameon=False, fontsize=9, **below)
 

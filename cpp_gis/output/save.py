@@ -1,8 +1,8 @@
 """Writing all the files of a plan."""
 
 import json
-import logging
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 from cpp_gis.output.devices.files import write_device_files
@@ -13,22 +13,18 @@ from cpp_gis.output.options import OutputOptions
 from cpp_gis.output.sheets import write_sheet
 from cpp_gis.planning.itinerary import Itinerary
 
-log = logging.getLogger(__name__)
+
+def save_results(itinerary: Itinerary, folder: str | Path, options: OutputOptions) -> list[Path]:
+    """Write the files in place of an earlier run's, all or none, and return their paths."""
+    return replace_results(folder, partial(_write, itinerary, options), itinerary.inputs)
 
 
-def save(itinerary: Itinerary, folder: str | Path, options: OutputOptions) -> tuple[list[Path], list[str]]:
-    """Write the files in place of an earlier run's, all or none. Returns their paths, and warnings."""
-    warnings: list[str] = []
-    paths, about_folder = replace_results(
-        folder, lambda draft: warnings.extend(_write(itinerary, options, draft)), itinerary.inputs
-    )
-    warnings += about_folder
-    for warning in warnings:
-        log.warning("%s", warning)
-    return paths, warnings
+def save(itinerary: Itinerary, folder: str | Path, options: OutputOptions) -> tuple[list[Path], None]:
+    """Call `save_results`."""
+    return save_results(itinerary, folder, options), None
 
 
-def _write(itinerary: Itinerary, options: OutputOptions, folder: Path) -> list[str]:
+def _write(itinerary: Itinerary, options: OutputOptions, folder: Path) -> None:
     credit = itinerary.streets.credit
     summary = json.dumps(asdict(itinerary.summary), indent=2, allow_nan=False)
     (folder / "summary.json").write_text(summary + "\n", encoding="utf-8")
@@ -43,7 +39,8 @@ def _write(itinerary: Itinerary, options: OutputOptions, folder: Path) -> list[s
         _write_map(itinerary, options, folder / "tour.html")
     if "gpkg" in options.formats:
         write_geopackage(itinerary, options.units, folder / "tour.gpkg")
-    return write_device_files(itinerary, options, folder) if options.device_formats else []
+    if options.device_formats:
+        write_device_files(itinerary, options, folder)
 
 
 def _write_directions(itinerary: Itinerary, units: str, folder: Path) -> None:

@@ -15,7 +15,7 @@ from cpp_gis.planning.itinerary import Itinerary, Summary
 DEADHEAD_COLOUR = "#e8820c"
 UNSERVED_COLOUR = "#c4122f"
 # The first ones stay apart for colour-blind eyes too. None is the red of unserved streets.
-_ROUTE_COLOURS = ("#1565c0", "#e08a00", "#009e73", "#b5499b", "#3d3d52", "#39a9dc", "#8c5a2b", "#8a9a00")
+_ROUTE_COLOURS = ("#1565c0", "#e08a00", "#009e73", "#b5499b", "#6b3f1d", "#39a9dc", "#4b2e83", "#8a9a00")
 _GOLDEN_TURN = (3 - math.sqrt(5)) / 2
 # Streets are shown this far around the tour: a share of its extent, and at least so many metres.
 MARGIN_SHARE = 0.5
@@ -66,7 +66,7 @@ def route_colour(index: int) -> str:
     if index < len(_ROUTE_COLOURS):
         return _ROUTE_COLOURS[index]
     hue = 0.06 + 0.84 * (index * _GOLDEN_TURN % 1)
-    channels = colorsys.hls_to_rgb(hue, (0.32, 0.42, 0.52)[index % 3], 0.68)
+    channels = colorsys.hls_to_rgb(hue, (0.28, 0.36, 0.43)[index % 3], 0.66)
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 
@@ -88,6 +88,7 @@ def figures(summary: Summary, units: str) -> dict[str, str]:
         "served": distance_text(summary.served_m, units),
         "deadhead": distance_text(summary.deadhead_m, units),
         "not served": distance_text(summary.unserved_m, units),
+        **({"done before": distance_text(summary.done_m, units)} if summary.done_m else {}),
     }
 
 
@@ -97,6 +98,10 @@ def verdict(summary: Summary) -> str:
         return ""
     best = "quickest" if summary.minimize == "time" else "shortest"
     subject = "The longest route is" if summary.objective == "longest" else "It is"
-    if summary.optimal:
-        return f"{subject} proven to be the {best} possible."
-    return f"{subject} within {max(1, math.ceil(summary.gap * 10_000)) / 100:g}% of the {best} possible."
+    # The gap is rounded up, so that it stays true.
+    near = "proven to be" if summary.optimal else f"within {max(1, math.ceil(summary.gap * 1e4)) / 100:g}% of"
+    plain = max(
+        route.duration_s if summary.minimize == "time" else route.length_m for route in summary.routes
+    )
+    penalties = ", counting penalties" if summary.cost > plain + 1 else ""
+    return f"{subject} {near} the {best} possible{penalties}."

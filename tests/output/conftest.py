@@ -1,7 +1,7 @@
 import pytest
 
 from cpp_gis.output.options import OutputOptions
-from cpp_gis.output.save import save
+from cpp_gis.output.save import save_results
 
 
 @pytest.fixture
@@ -9,7 +9,7 @@ def saved(tmp_path):
     """Save an itinerary with these options, and return the folder."""
 
     def write(itinerary, formats=None, **options):
-        save(itinerary, tmp_path / "tour", OutputOptions(formats, **options))
+        save_results(itinerary, tmp_path / "tour", OutputOptions(formats, **options))
         return tmp_path / "tour"
 
     return write

@@ -128,6 +128,7 @@ def test_a_street_that_ends_at_a_no_entry_sign_is_not_called_a_dead_end():
     ("tags", "street"),
     [
         ({"ref": "B 37;B 45"}, "B 37 / B 45"),
+        ({"ref": "170"}, "road 170"),
         ({"highway": "service"}, "the service road"),
         ({"highway": "primary_link"}, "the slip road"),
         ({}, "the unnamed street"),

@@ -15,7 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import cpp_gis
 from cpp_gis.output.webmap import build_map
-from tests.output.drawn import AWKWARD, AWKWARD_ORIGINS, TOUR, block, with_stops, zigzag
+from tests.output.drawn import AWKWARD, AWKWARD_ORIGINS, TOUR, Street, block, draw, with_stops, zigzag
 from tests.output.test_awkward_names import MAP
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
@@ -106,6 +106,32 @@ def test_streets_are_painted_in_their_place_with_repeated_passes_side_by_side(sh
     north, _, _, east, south, west = (np.array(spot(page, line)) for line in lines)
     assert np.hypot(*(east - west)) == pytest.approx(2 * np.hypot(*(north - south)), rel=0.02)
     assert np.hypot(*(east - west)) > 250
+
+
+def words_painted(page):
+    return page.evaluate(
+        """async () => {
+          const words = [];
+          CanvasRenderingContext2D.prototype.fillText = (text) => words.push(text);
+          await cppGis.layer.repaint();
+          return words;
+        }"""
+    )
+
+
+def test_the_ends_the_steps_and_the_streets_are_labelled(show):
+    assert {"Start", "End", "1", "2", "North Street"} <= set(words_painted(show(build_map(block("dab")))))
+
+
+def test_a_street_of_short_links_is_named_too(show):
+    places = {name: (20 * index, 0) for index, name in enumerate("abcdefghijk")}
+    itinerary = draw(places, [Street("abcdefghijk", "The Long Promenade")], "abcdefghijk")
+    assert "The Long Promenade" in words_painted(show(build_map(itinerary)))
+
+
+def test_from_afar_round_step_numbers_show_the_order(show):
+    words = words_painted(show(build_map(zigzag(120))))
+    assert sorted(int(word) for word in words if word.isdigit()) == list(range(10, 121, 10))
 
 
 def test_the_outline_of_the_area_is_painted(show):

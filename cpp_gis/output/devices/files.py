@@ -1,5 +1,6 @@
 """The device files of each route and stage."""
 
+import logging
 from pathlib import Path
 
 from cpp_gis.output.devices.course import MOST_POINTS, MOST_PROMPTS, Course, route_courses
@@ -11,9 +12,11 @@ from cpp_gis.output.folder import STAGES
 from cpp_gis.output.options import OutputOptions
 from cpp_gis.planning.itinerary import Itinerary
 
+log = logging.getLogger(__name__)
 
-def write_device_files(itinerary: Itinerary, options: OutputOptions, folder: Path) -> list[str]:
-    """Write each route and its stages in each device format. Returns warnings."""
+
+def write_device_files(itinerary: Itinerary, options: OutputOptions, folder: Path) -> None:
+    """Write each route and its stages in each device format."""
     courses = route_courses(itinerary)
     routes = {f"tour-{route}" if len(courses) > 1 else "tour": course for route, course in courses.items()}
     stages: dict[str, Course] = {}
@@ -28,7 +31,7 @@ def write_device_files(itinerary: Itinerary, options: OutputOptions, folder: Pat
             path = folder / f"{stem}.{suffix}"
             path.parent.mkdir(exist_ok=True)
             path.write_bytes(_device_file(course, suffix, options))
-    return _limit_warnings(stages or routes, options)
+    _warn_of_limits(stages or routes, options)
 
 
 def _device_file(course: Course, suffix: str, options: OutputOptions) -> bytes:
@@ -37,7 +40,7 @@ def _device_file(course: Course, suffix: str, options: OutputOptions) -> bytes:
     return fit_file(course) if suffix == "fit" else tcx_file(course)
 
 
-def _limit_warnings(courses: dict[str, Course], options: OutputOptions) -> list[str]:
+def _warn_of_limits(courses: dict[str, Course], options: OutputOptions) -> None:
     # OsmAnd runs on a phone, which has room for any number of prompts.
     prompted = [
         suffix for suffix in options.device_formats if suffix != "gpx" or options.gpx_turns == "waypoints"
@@ -51,14 +54,12 @@ def _limit_warnings(courses: dict[str, Course], options: OutputOptions) -> list[
         if options.stage_length_m
         else "Add --stage-length (10km, say) to get stages that fit."
     )
-    warnings = []
     for what, most, suffixes, counts in limits:
         names = [f"{stem}.{suffix}" for stem, count in counts.items() if count > most for suffix in suffixes]
         if names:
             files = (
                 f"{names[0]} has" if len(names) == 1 else f"{names[0]} and {len(names) - 1} more have up to"
             )
-            warnings.append(
+            log.warning(
                 f"{files} {max(counts.values()):,} {what}, and many devices keep only {most:,}. {remedy}"
             )
-    return warnings

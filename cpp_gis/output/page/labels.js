@@ -1,10 +1,11 @@
-// Markers, step numbers, arrows and street names, each where nothing more important stands.
+// Markers, step numbers and arrows, each where nothing more important stands.
 
 const FONT = getComputedStyle(document.documentElement).getPropertyValue("--font");
 // From farther away than this, in metres per pixel, they would hide the streets.
 const NUMBERS_FROM = 1.7;
 const NAMES_FROM = 2.2;
 const ARROWS_FROM = 9;
+const MOST_STARTS = 6;
 const PIXELS_PER_MILESTONE = 250 ** 2;
 const STRIDES = [1, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000];
 
@@ -54,13 +55,14 @@ function placeMarkers(view, tour, state, routes, space) {
     if (badges.some((other) => other.text === text && apart(other.foot, point) < 1)) return;
     badges.push({ x: point.x, y: point.y - 21, foot: point, text, fill, size: 12 });
   };
-  for (const route of routes) {
+  const crowded = !depot && routes.length > MOST_STARTS && view.metresPerPixel > NAMES_FROM;
+  for (const route of crowded ? [] : routes) {
     const closed = isSame(route.start, route.end);
     if (depot) pin(route.start, closed ? "Start and end" : "Start", INK);
     else pin(route.start, `Start ${route.number}`, route.colour);
     if (!closed) pin(route.end, "End", INK);
   }
-  if (depot && routes.length > 1 && !state.step) {
+  if ((depot || crowded) && routes.length > 1 && !state.step && !tour.stops.length) {
     for (const { middle, number, colour } of routes) {
       badges.push({ ...view.point(...middle), text: `${number}`, fill: colour, size: 16 });
     }
@@ -132,8 +134,12 @@ function paintBadge(context, { x, y, text, fill, size, foot, square, ink = "#fff
 function paintArrows(context, view, { lanes, colour, bold }, space) {
   const size = 0.8 * Math.max(view.lineWidth, bold ? 4 : 0) + 2;
   context.beginPath();
-  for (const { line, length } of lanes) {
-    const count = length < 26 ? 0 : Math.ceil(Math.min(length, 20000) / 160);
+  // A run of lanes that are each too short for an arrow gets one now and then.
+  let bare = 0;
+  for (const [index, { line, length, previous }] of lanes.entries()) {
+    bare = length + (previous === lanes[index - 1] ? bare : 0);
+    const count = length < 26 && bare < 60 ? 0 : Math.ceil(Math.min(length, 20000) / 160);
+    if (count) bare = 0;
     for (let i = 0; i < count; i++) {
       // Past the middle, so that the arrows of two opposite lanes do not meet.
       const { x, y, dx, dy } = along(line, ((i + 0.64) * length) / count);
@@ -146,35 +152,6 @@ function paintArrows(context, view, { lanes, colour, bold }, space) {
   Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 1.5 });
   context.stroke();
   context.fill();
-}
-
-function paintNames(context, view, links, lanes, space) {
-  Object.assign(context, { font: `11px ${FONT}`, fillStyle: "#454d59", strokeStyle: PAPER, lineWidth: 3 });
-  const named = links.filter((link) => link.name).map((link) => ({ link, line: view.line(link) }));
-  const placed = new Map();
-  for (const street of named) street.length = lengthOf(street.line);
-  for (const { link, line, length } of named.sort((a, b) => b.length - a.length)) {
-    if (length < 30) break;
-    const width = context.measureText(link.name).width;
-    const reach = Math.min(width, length) / 2;
-    const [a, middle, b] = [-reach, 0, reach].map((offset) => along(line, length / 2 + offset));
-    const twins = placed.get(link.name) ?? [];
-    if (length < 0.6 * width || apart(a, b) < 1.94 * reach || twins.some((at) => apart(at, middle) < 280)) continue;
-
-    const upright = (b.x < a.x ? -1 : 1) / apart(a, b);
-    const [dx, dy] = [(b.x - a.x) * upright, (b.y - a.y) * upright];
-    const count = link.passages.reduce((most, passage) => Math.max(most, lanes.get(passage)?.count ?? 0), 1);
-    const aside = (count * view.laneWidth) / 2 + 9;
-    const spots = [aside, -aside].map((up) => ({ x: middle.x + dy * up, y: middle.y - dx * up, dx, dy }));
-    const spot = spots.find((at) => space.take(spread(at, width), 3));
-    if (!spot) continue;
-    placed.set(link.name, [...twins, middle]);
-    context.save();
-    context.transform(dx, dy, -dy, dx, spot.x, spot.y);
-    context.strokeText(link.name, 0, 0);
-    context.fillText(link.name, 0, 0);
-    context.restore();
-  }
 }
 
 // Points along a label of this width.

@@ -20,6 +20,10 @@ class View {
     );
   }
 
+  holds({ x, y }) {
+    return x > 0 && x < this.width && y > 0 && y < this.height;
+  }
+
   point(x, y) {
     return { x: x * this.scale - this.left, y: y * this.scale - this.top };
   }

@@ -55,7 +55,9 @@ function showTour(map) {
   map.invalidateSize().setMaxZoom(21);
   fitBox(map, boxOfTour(tour, null));
   layer.addTo(map);
-  actions.goTo(bookmarked(tour), { closeUp: true });
+  const marked = bookmarked(tour);
+  if (marked && tour.routes.length > 1) state.route = marked.route;
+  actions.goTo(marked, { closeUp: true });
 
   map.on("click", ({ latlng }) => pick(thingAt(map, layer.view, latlng, tour, state), latlng));
   // A notebook may load the page while its cell has no size yet.

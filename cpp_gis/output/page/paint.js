@@ -68,8 +68,9 @@ function lookOf(tour, route, phase, serves) {
 
 function paintLanes(context, view, { lanes, colour, serves, bold, halo }) {
   const stroke = (style) => strokeAll(context, lanes, style, (c, lane) => traceLane(c, lane, view));
-  const width = (bold ? Math.max(3, 1.15 * view.lineWidth) : view.lineWidth) * (serves ? 1 : 0.8);
-  if (bold) stroke({ colour: halo ? HALO_COLOUR : "#fff", width: width + (halo ? 9 : 3) });
+  const width = (bold ? Math.max(3, 1.15 * view.lineWidth) : view.lineWidth) * (serves ? 1 : 0.7);
+  if (halo) stroke({ colour: HALO_COLOUR, width: width + 11 });
+  if (bold) stroke({ colour: "#fff", width: width + 2.5 });
   // Under the dashes, a pale line keeps short pieces from vanishing.
   if (!serves) stroke({ colour: paler(colour, 0.72), width });
   stroke({ colour, width, dashes: serves ? [] : [1.6 * width + 1, width + 1] });

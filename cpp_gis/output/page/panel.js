@@ -45,7 +45,7 @@ const stepsShown = (tour, state) => (state.route ?? tour).steps;
 
 function showSummary(tour) {
   byId("headline").textContent = tour.headline;
-  byId("time").textContent = tour.routes.length ? `about ${tour.time}` : "";
+  byId("time").textContent = tour.routes.length === 1 ? `about ${tour.time}` : "";
   byId("verdict").textContent = tour.verdict;
   for (const [caption, value] of Object.entries(tour.figures)) {
     byId("figures").append(element("div", element("dt", caption), element("dd", value)));
