@@ -21,7 +21,8 @@ class Network:
     def __init__(self, raw, profile, serve=(), avoid=(), depots=()):
         self.raw = raw
         self.roles = {way: role for way, tags in raw.tags.items() if (role := rules.role(tags, profile))}
-        self.blocked = {point for point, tags in raw.barriers.items() if rules.blocks(tags, profile)}
+        on_ways = raw.barriers.keys() & {node for way in self.roles for node in raw.node_ids[way]}
+        self.blocked = {raw.nodes[node] for node in on_ways if rules.blocks(raw.barriers[node], profile)}
         self.points = {way: list(raw.points[way]) for way in self.roles}
         self.junctions = self._junctions()
         self.depots = {point for _, point in depots}
@@ -99,8 +100,9 @@ class Network:
     def _junctions(self):
         """Return the points at which a way does anything but go on."""
         uses = Counter(point for points in self.points.values() for point in points)
-        steps = Counter(point for way in self.points for step in self.along(way) for point in step[1:])
-        return {point for point, count in uses.items() if count > 1 or steps[point] != 2} | self.blocked
+        pairs = {frozenset(step[1:]) for way in self.points for step in self.along(way)}
+        neighbours = Counter(point for pair in pairs for point in pair)
+        return {point for point, count in uses.items() if count > 1 or neighbours[point] != 2} | self.blocked
 
     def _insert(self, way, point):
         """Make a mid-block start or end a point of its way, if it lies on it to a few centimetres."""

@@ -26,24 +26,25 @@ def length_m(points):
 @dataclass
 class RawMap:
     tags: dict = field(default_factory=dict)  # by way id
+    node_ids: dict = field(default_factory=dict)  # by way id
     points: dict = field(default_factory=dict)  # by way id; None where a node is missing
     nodes: dict = field(default_factory=dict)  # point by node id
-    barriers: dict = field(default_factory=dict)  # tags by point
+    barriers: dict = field(default_factory=dict)  # tags by node id
     relations: list = field(default_factory=list)  # (id, tags, [(role, kind, id)])
 
 
 def read_raw_map(path):
-    raw, node_ids = RawMap(), {}
+    raw = RawMap()
     for kind, number, tags, content in (_json if Path(path).suffix == ".json" else _osm)(path):
         if kind == "n":
             raw.nodes[number] = content
             if "barrier" in tags:
-                raw.barriers[content] = tags
+                raw.barriers[number] = tags
         elif kind == "w" and "highway" in tags:
-            raw.tags[str(number)], node_ids[str(number)] = tags, content
+            raw.tags[str(number)], raw.node_ids[str(number)] = tags, content
         elif kind == "r" and tags.get("type", "").startswith("restriction"):
             raw.relations.append((number, tags, content))
-    for way, numbers in node_ids.items():
+    for way, numbers in raw.node_ids.items():
         raw.points[way] = [point for point, _ in groupby(raw.nodes.get(number) for number in numbers)]
     return raw
 

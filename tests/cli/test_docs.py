@@ -1,5 +1,6 @@
 """The examples in the README and the recipes run, on the bundled district."""
 
+import math
 import re
 import shlex
 import shutil
@@ -13,6 +14,7 @@ import typer
 import cpp_gis
 from cpp_gis.cli.app import app
 from cpp_gis.streets.samples import sample_path, worked_example_path
+from tests.checker import assert_sound
 from tests.fake_services import FakeServices
 
 ROOT = Path(__file__).parents[2]
@@ -30,6 +32,23 @@ def commands(block):
     return [words[1:] for words in lines if words[:1] == ["cpp-gis"]]
 
 
+def check(options):
+    """Show the checker what a command wrote. Other tests see to which streets are chosen."""
+
+    def point(text):
+        return text if text in (None, "anywhere") else tuple(map(float, text.split(",")))
+
+    known = {"start": point(options["start"]), "end": point(options["end"]), "near_m": 100}
+    if options["streets"] == "streets.gpkg":
+        layer = gpd.read_file("streets.gpkg", fid_as_index=True)
+        assert_sound(options["folder"], None, layer=(layer, layer["oneway"]), **known)
+        return
+    known |= {name: options[name] for name in ("profile", "both_sides")}
+    known |= {name: math.inf for name in ("max_length", "max_time") if options[name]}
+    has_penalties = any(value for name, value in options.items() if name.endswith("penalty"))
+    assert_sound(options["folder"], sample_path(), any_streets=True, side_penalties=has_penalties, **known)
+
+
 @pytest.fixture(scope="module")
 def users_files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("files")
@@ -44,7 +63,7 @@ def users_files(tmp_path_factory):
         folder / "roadworks.geojson"
     )
     (folder / "addresses.csv").write_text("customer,lat,lon\nA,60.1680,24.9430\nB,60.1712,24.9500\n")
-    cpp_gis.plan_tour(streets, around=(60.170, 24.945, 150)).save(folder / "runs", "gpx")
+    cpp_gis.plan_tour(streets, around=(60.170, 24.945, 150), time_limit=0).save(folder / "runs", "gpx")
     return folder
 
 
@@ -72,8 +91,13 @@ def at_a_users_desk(users_files, tmp_path, monkeypatch):
 )
 def test_commands(at_a_users_desk, command, block):
     for arguments in commands(block):
-        outcome = command(*arguments)
+        is_plan = arguments[0] == "plan" and not {"--help", "-h"} & set(arguments)
+        # A short search keeps the tests quick, and the checker reads the GeoJSON.
+        extra = ["--time-limit", "0.5", *["--format", "geojson"] * ("--format" in arguments)]
+        outcome = command(*arguments, *extra * is_plan)
         assert outcome.status == 0, outcome.err
+        if is_plan:
+            check(typer.main.get_command(app).commands["plan"].make_context("plan", arguments[1:]).params)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])

@@ -2,8 +2,11 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
+import shapely
 
 import cpp_gis
+from cpp_gis.planning.flat_map import FlatMap
+from cpp_gis.planning.selection.done import done_passages
 from tests.planning.towns import served
 
 GRID = """
@@ -21,7 +24,10 @@ def grid(town):
 
 
 def along(place, nodes, spacing_m=4):
-    corners = np.array([complex(*place.places[node]) for node in nodes])
+    return spaced(np.array([complex(*place.places[node]) for node in nodes]), spacing_m)
+
+
+def spaced(corners, spacing_m):
     distance = np.r_[0, np.cumsum(np.abs(np.diff(corners)))]
     return np.interp(np.r_[np.arange(0, distance[-1], spacing_m), distance[-1]], distance, corners)
 
@@ -35,12 +41,14 @@ def noisy(points, noise_m, seed=0):
 
 
 def record(place, points, seconds=None, name="run.gpx"):
+    return write_gpx(place.folder / name, [place.at("A", at.real, at.imag) for at in points], seconds)
+
+
+def write_gpx(path, points, seconds=None):
     rows = []
-    for point, second in zip(points, range(len(points)) if seconds is None else seconds, strict=True):
-        lat, lon = place.at("A", point.real, point.imag)
+    for (lat, lon), second in zip(points, range(len(points)) if seconds is None else seconds, strict=True):
         time = datetime.fromtimestamp(int(second), UTC).isoformat()
         rows.append(f'<trkpt lat="{lat:.7f}" lon="{lon:.7f}"><time>{time}</time></trkpt>')
-    path = place.folder / name
     path.parent.mkdir(exist_ok=True)
     path.write_text(f"<gpx><trk><trkseg>{''.join(rows)}</trkseg></trk></gpx>")
     return path
@@ -93,9 +101,10 @@ def test_a_path_that_the_map_lacks_does_not_do_the_street_beside_it(grid):
     assert done_by(grid, record(grid, noisy(along(grid, "AD") + 35j, 3))) == set()
 
 
-def test_a_sidewalk_does_its_street(town, monkeypatch):
+@pytest.mark.parametrize("tags", [{"footway": "sidewalk"}, {}])
+def test_a_sidewalk_does_its_street(town, monkeypatch, tags):
     monkeypatch.setattr("tests.planning.towns.GRID_M", 10)
-    sidewalk = {"highway": "footway", "footway": "sidewalk"}
+    sidewalk = {"highway": "footway", **tags}
     place = town("A              B    E\nC              D", {"AB": {}, "BE": {}, "ACDB": sidewalk})
     assert done_by(place, record(place, noisy(along(place, "CD"), 2)), ["AB", "BE"]) == {"AB"}
 
@@ -139,3 +148,28 @@ def test_after_a_whole_tour_only_what_it_could_not_reach_is_left(town, tmp_path,
 def test_a_track_from_elsewhere_is_a_warning(grid):
     plan = cpp_gis.plan_tour(grid.path, done=record(grid, along(grid, "AB") + 9000))
     assert "none of it" in plan.warnings[0]
+
+
+@pytest.fixture(scope="module")
+def outing():
+    """A real district, the line of a walk through it in metres, and which links that walk passes."""
+    streets = cpp_gis.read_streets(cpp_gis.sample_path(), profile="walk")
+    plan = cpp_gis.plan_tour(streets, serve="highway=residential", avoid="highway=footway", time_limit=0)
+    walk = plan.to_geodataframe().geometry
+    flat = FlatMap(streets)
+    passed = streets.links.geometry.normalize().to_wkb().isin(walk.normalize().to_wkb()).to_numpy()
+    return flat, flat.projection.project(shapely.get_coordinates(walk)) @ [1, 1j], passed
+
+
+@pytest.mark.parametrize(("spacing_m", "noise_m"), [(3, 5), (20, 8), (60, 5)])
+def test_a_noisy_walk_through_a_real_district(outing, tmp_path, spacing_m, noise_m):
+    flat, corners, passed = outing
+    points = noisy(spaced(corners, spacing_m), noise_m)
+    track = write_gpx(
+        tmp_path / "run.gpx", flat.projection.unproject(np.c_[points.real, points.imag])[:, ::-1]
+    )
+    done = done_passages(flat, [track], by_direction=False)[0].any(axis=1)
+
+    street_m = flat.length_m * (flat.streets.links["role"] == "served")
+    assert street_m[done & passed].sum() > 0.93 * street_m[passed].sum()
+    assert street_m[done & ~passed].sum() < 0.05 * street_m[done].sum()

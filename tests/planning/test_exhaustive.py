@@ -2,7 +2,6 @@
 
 import heapq
 import random
-from itertools import permutations
 
 import pytest
 
@@ -10,37 +9,9 @@ from cpp_gis import InputError
 from tests.checker.network import Network, reverse
 from tests.checker.raw_map import length_m, read_raw_map
 from tests.checker.written import read_written
+from tests.planning.towns import random_town
 
-DRAWING = """
-    A BC
-    D EF
-
-    G HI
-"""
-STREETS = ["AB", "BC", "DE", "EF", "GH", "HI", "AD", "DG", "BE", "EH", "CF", "FI"]
 U_TURN_M = 100
-
-
-def random_town(town, rng):
-    kinds = [{}, {}, {}, {"oneway": "yes"}, {"oneway": "-1"}, {"highway": "service"}]
-    ways = {name: rng.choice(kinds) for name in rng.sample(STREETS, 10)}
-
-    def shared(a, b):
-        return "".join(set(a) & set(b))
-
-    def leads(way, node):
-        return ways[way].get("oneway") != ("yes" if way[0] == node else "-1")
-
-    def leaves(way, node):
-        return leads(way, way.replace(node, ""))
-
-    by_node = [
-        (a, n, b) for a, b in permutations(ways, 2) if (n := shared(a, b)) and leads(a, n) and leaves(b, n)
-    ]
-    by_way = [(a, v, b) for a, m, v in by_node for w, n, b in by_node if w == v and m != n]
-    turns = {turn[0]: turn for turn in rng.sample(by_node, 3) + rng.sample(by_way, min(len(by_way), 1))}
-    kinds = ["no_left_turn", "no_left_turn", "only_straight_on"]
-    return town(DRAWING, ways, [" ".join([rng.choice(kinds), *turn]) for turn in turns.values()])
 
 
 def cheapest(network, tasks, first, last):

@@ -1,5 +1,6 @@
 """Small maps drawn as text. Each character of a drawing is a square of 100 m, and a letter is a node."""
 
+from itertools import permutations
 from textwrap import dedent
 from xml.sax.saxutils import quoteattr
 
@@ -8,6 +9,13 @@ import pyproj
 import shapely
 
 GRID_M = 100
+DRAWING = """
+    A BC
+    D EF
+
+    G HI
+"""
+STREETS = ["AB", "BC", "DE", "EF", "GH", "HI", "AD", "DG", "BE", "EH", "CF", "FI"]
 
 
 class Town:
@@ -23,6 +31,7 @@ class Town:
             if letter.isalpha()
         }
         ways = dict.fromkeys(ways.split(), ()) if isinstance(ways, str) else ways
+        self.ways = list(ways)
         number = {name: index for index, name in enumerate(ways, 1)}
         lines = ['<osm version="0.6">']
         for letter in self.places:
@@ -68,6 +77,28 @@ class Town:
         rows = [f"{name},{lat:.7f},{lon:.7f}" for name, (lat, lon) in points.items()]
         path.write_text("\n".join(["customer,lat,lon", *rows]), encoding="utf-8")
         return path
+
+
+def random_town(town, rng):
+    kinds = [{}, {}, {}, {"oneway": "yes"}, {"oneway": "-1"}, {"highway": "service"}]
+    ways = {name: rng.choice(kinds) for name in rng.sample(STREETS, 10)}
+
+    def shared(a, b):
+        return "".join(set(a) & set(b))
+
+    def leads(way, node):
+        return ways[way].get("oneway") != ("yes" if way[0] == node else "-1")
+
+    def leaves(way, node):
+        return leads(way, way.replace(node, ""))
+
+    by_node = [
+        (a, n, b) for a, b in permutations(ways, 2) if (n := shared(a, b)) and leads(a, n) and leaves(b, n)
+    ]
+    by_way = [(a, v, b) for a, m, v in by_node for w, n, b in by_node if w == v and m != n]
+    turns = {turn[0]: turn for turn in rng.sample(by_node, 3) + rng.sample(by_way, min(len(by_way), 1))}
+    kinds = ["no_left_turn", "no_left_turn", "only_straight_on"]
+    return town(DRAWING, ways, [" ".join([rng.choice(kinds), *turn]) for turn in turns.values()])
 
 
 def line(*points):

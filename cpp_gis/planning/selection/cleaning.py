@@ -31,11 +31,12 @@ class Trace:
     noise_m: float
 
 
-def clean(flat: FlatMap, points: Floats, seconds: Floats) -> list[Trace]:
-    """Prepare the projected points of one recorded segment. Unknown times are NaN."""
+def clean(flat: FlatMap, links: Bools, points: Floats, seconds: Floats) -> list[Trace]:
+    """Prepare a projected segment of a track for matching to some links. Unknown times are NaN."""
     if len(points) < 2:
         return []
-    near = flat.near(points[:: max(len(points) // 500, 1)], 3 * MOST_NOISE_M).drop_duplicates("point")
+    near = flat.near(points[:: max(len(points) // 500, 1)], 3 * MOST_NOISE_M)
+    near = near[links[near["link"]]].drop_duplicates("point")
     if near.empty:
         return []
     noise_m = float(np.clip(near["distance_m"].median() / MEDIAN_ERROR, LEAST_NOISE_M, MOST_NOISE_M))

@@ -64,7 +64,8 @@ def _stretches(flat: FlatMap, matcher: Matcher, source: Any) -> Floats:
             segments += [Segment(path, np.full(len(path), np.nan)) for path in paths]
     for segment in segments:
         stretches += map(
-            matcher.stretches, clean(flat, flat.projection.project(segment.lon_lat), segment.time_s)
+            matcher.stretches,
+            clean(flat, matcher.counts, flat.projection.project(segment.lon_lat), segment.time_s),
         )
     return np.vstack(stretches)
 

@@ -13,12 +13,14 @@ from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
+import shapely
 
-from cpp_gis.planning.flat_map import FlatMap
+from cpp_gis.planning.flat_map import FlatMap, Segments
 from cpp_gis.planning.job import legal_passages
 from cpp_gis.planning.selection.cleaning import SPACING, Trace
+from cpp_gis.planning.selection.stretches import parallel_links
 from cpp_gis.planning.stops import is_sidewalk
-from cpp_gis.solver.problem import Floats
+from cpp_gis.solver.problem import Bools, Floats
 
 SEARCH_M = 45.0
 LINKS_PER_POINT = 5
@@ -31,6 +33,8 @@ TURNING_BACK_COST = 3.0
 WRONG_WAY_COST = 0.4
 PATH_COST = 0.4
 PATHS = ("footway", "path", "cycleway", "steps")
+# A path that keeps this near to a street, for this share of its length, is a sidewalk.
+SIDEWALK_M, SIDEWALK_SHARE = 15.0, 0.8
 # The way between two points exceeds the straight line by about this share, as it rounds corners.
 WINDING = 0.2
 
@@ -45,21 +49,32 @@ class Place(NamedTuple):
     cost: float
 
 
+def _beside_streets(flat: FlatMap, is_path: Bools, is_street: Bools) -> Bools:
+    """Find the paths that are sidewalks in all but their tags."""
+    paths = np.flatnonzero(is_path)
+    pieces = Segments.of(shapely.segmentize(flat.lines[paths], 2 * SIDEWALK_M))
+    near = parallel_links(flat, pieces, SIDEWALK_M)
+    beside = np.unique(near["point"][is_street[near["link"]]])
+    beside_m = np.bincount(paths[pieces.line[beside]], pieces.length_m[beside], len(is_path))
+    return np.asarray(beside_m > SIDEWALK_SHARE * flat.length_m)
+
+
 class Matcher:
     """Matches tracks to one network, and remembers the short ways that it has searched."""
 
     def __init__(self, flat: FlatMap) -> None:
         links = flat.streets.links
         self._flat = flat
+        is_street = np.asarray(links["role"] == "served")
+        is_path = np.asarray(links["highway"].isin(PATHS)) & ~is_street
         # Whoever walks on a sidewalk does its street, so sidewalks are left out.
-        self._counts = ~is_sidewalk(flat.streets) | np.asarray(links["role"] == "served")
-        is_path = np.asarray(links["highway"].isin(PATHS) & (links["role"] != "served"))
+        self.counts = is_street | ~(is_sidewalk(flat.streets) | _beside_streets(flat, is_path, is_street))
         self._bias = (WRONG_WAY_COST * ~legal_passages(flat.streets) + PATH_COST * is_path[:, None]).ravel()
         self._origin: list[int] = links[["tail", "head"]].to_numpy().ravel().tolist()
         self._length_m: list[float] = np.repeat(flat.length_m, 2).tolist()
         self._graph = nx.Graph()
         # Of parallel links the shortest is added last, and stays.
-        for link in sorted(np.flatnonzero(self._counts).tolist(), key=lambda link: -self._length_m[2 * link]):
+        for link in sorted(np.flatnonzero(self.counts).tolist(), key=lambda link: -self._length_m[2 * link]):
             self._graph.add_edge(
                 *self._origin[2 * link : 2 * link + 2], link=link, weight=self._length_m[2 * link]
             )
@@ -85,7 +100,7 @@ class Matcher:
             return 1.5 * math.log1p((distance_m / trace.noise_m) ** 2)
 
         near = self._flat.near(trace.points, SEARCH_M)
-        near = near[self._counts[near["link"]]].drop_duplicates(["point", "link"])
+        near = near[self.counts[near["link"]]].drop_duplicates(["point", "link"])
         near = near.groupby("point").head(LINKS_PER_POINT)[["point", "link", "distance_m", "along_m"]]
         places = [[Place(-1, 0.0, cost(OFF_STREET_M))] for _ in trace.points]
         for point, link, distance_m, along_m in near.itertuples(index=False):

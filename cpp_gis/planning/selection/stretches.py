@@ -5,6 +5,7 @@ metres from the link's tail and the lesser first.
 """
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from cpp_gis.files.geodesy import Geometries
@@ -18,12 +19,17 @@ ALONG_DEGREES = 35.0
 def stretches_along(flat: FlatMap, lines: Geometries, radius_m: float, piece_m: float) -> Floats:
     """Give each piece of some projected lines to the nearest link that runs the same way."""
     pieces = Segments.of(shapely.segmentize(lines, piece_m))
-    near = flat.near(pieces.points_at(0.5), radius_m)
-    near["cosine"] = (pieces.direction[near["point"]] * near[["east", "north"]].to_numpy()).sum(axis=1)
-    near = near[near["cosine"].abs() > np.cos(np.radians(ALONG_DEGREES))].drop_duplicates("point")
+    near = parallel_links(flat, pieces, radius_m).drop_duplicates("point")
     half = pieces.length_m[near["point"]] / 2
     passage = 2 * near["link"] + (near["cosine"] < 0)
     return np.column_stack([passage, near["along_m"] - half, near["along_m"] + half]).astype(float)
+
+
+def parallel_links(flat: FlatMap, pieces: Segments, radius_m: float) -> pd.DataFrame:
+    """List as `FlatMap.near` does the links that run beside each piece, with the ``cosine`` between them."""
+    near = flat.near(pieces.points_at(0.5), radius_m)
+    near["cosine"] = (pieces.direction[near["point"]] * near[["east", "north"]].to_numpy()).sum(axis=1)
+    return near[near["cosine"].abs() > np.cos(np.radians(ALONG_DEGREES))]
 
 
 def covered_m(flat: FlatMap, stretches: Floats, *, by_direction: bool = False) -> Floats:
