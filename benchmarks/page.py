@@ -68,7 +68,8 @@ def main():
                 tries = [times_ms(browser, page_path) for _ in range(TRIES)]
             cells = [f"{median(column) / 1000:.2f} s" for column in zip(*tries, strict=True)]
             size = f"{page_path.stat().st_size / 1e6:.1f} MB"
-            print(f"| {' | '.join([path.name.split('.')[0], size, *cells])} |", flush=True)
+            name = page_path.parent.name if path.suffix == ".html" else path.name.split(".")[0]
+            print(f"| {' | '.join([name, size, *cells])} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -19,11 +19,6 @@ def save_results(itinerary: Itinerary, folder: str | Path, options: OutputOption
     return replace_results(folder, partial(_write, itinerary, options), itinerary.inputs)
 
 
-def save(itinerary: Itinerary, folder: str | Path, options: OutputOptions) -> tuple[list[Path], None]:
-    """Call `save_results`."""
-    return save_results(itinerary, folder, options), None
-
-
 def _write(itinerary: Itinerary, options: OutputOptions, folder: Path) -> None:
     credit = itinerary.streets.credit
     summary = json.dumps(asdict(itinerary.summary), indent=2, allow_nan=False)
