@@ -45,24 +45,22 @@ class Circulation:
     def best_of_both(self, other: "Circulation") -> "Circulation":
         """Take each connected patch in which the two differ from the cheaper one. Both are connected."""
         network = self.network
-        differ = self.serve + self.travel != other.serve + other.travel
-        patch = components(network.junctions, network.tail[differ], network.head[differ])
-        # A link's cost goes with the patch of its changed arcs, whichever of its passages serves.
-        changed = np.isin(network.link, network.link[differ])
-        gain = totals(patch[network.tail[changed]], (self._arc_costs - other._arc_costs)[changed], len(patch))
+        changed = (self.serve != other.serve) | (self.travel != other.travel)
+        patch = components(network.junctions, network.tail[changed], network.head[changed])
+        gain = totals(patch[network.tail], self._arc_costs - other._arc_costs, len(patch))
         gain += totals(patch, self.penalty - other.penalty, len(patch))
         better = np.flatnonzero(gain > 1e-12 * self.cost)
-        best = self._taking(other, changed, np.isin(patch, better))
+        best = self._taking(other, np.isin(patch, better))
         if best.connected():
             return best
         best = self
         for number in better[np.argsort(-gain[better])]:
-            trial = best._taking(other, changed, patch == number)
+            trial = best._taking(other, patch == number)
             best = trial if trial.connected() else best
         return min(best, other, key=lambda circulation: circulation.cost)
 
-    def _taking(self, other: "Circulation", changed: Bools, junctions: Bools) -> "Circulation":
-        arcs = changed & junctions[self.network.tail]
+    def _taking(self, other: "Circulation", junctions: Bools) -> "Circulation":
+        arcs = junctions[self.network.tail]
         return Circulation(
             self.network,
             np.where(arcs, other.serve, self.serve),

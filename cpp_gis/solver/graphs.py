@@ -45,22 +45,24 @@ def totals(index: Ints, values: Floats | Ints, size: int) -> Floats:
     return np.bincount(index, values, size).astype(float, copy=False)
 
 
-def cheapest_flow(tails: Ints, heads: Ints, costs: Floats, supply: Ints) -> tuple[Ints, float]:
-    """The cheapest uncapacitated flow that meets the supplies, and a cost that none undercuts."""
+def cheapest_flow(tails: Ints, heads: Ints, costs: Floats, supply: Ints, capacity: int | None = None) -> Ints:
+    """The cheapest flow that meets the supplies. Costs may be negative if the edges have a capacity."""
     usable = np.flatnonzero(np.isfinite(costs))
-    volume = int(supply[supply > 0].sum())
-    scale = whole_scale(costs[usable], min(2.0**40, FLOW_COST_RANGE / (len(supply) + volume + 1)))
-    whole = np.floor(costs[usable] * scale)
+    volume = int(supply[supply > 0].sum()) if capacity is None else capacity * len(usable)
+    scale = whole_scale(np.abs(costs[usable]), min(2.0**40, FLOW_COST_RANGE / (len(supply) + volume + 1)))
     solver = SimpleMinCostFlow()
     edges = solver.add_arcs_with_capacity_and_unit_cost(
-        tails[usable], heads[usable], np.full(len(usable), volume), whole.astype(np.int64)
+        tails[usable],
+        heads[usable],
+        np.full(len(usable), capacity or volume),
+        np.rint(costs[usable] * scale).astype(np.int64),
     )
     solver.set_nodes_supplies(np.arange(len(supply)), supply)
     if (status := solver.solve()) != solver.OPTIMAL:
         raise RuntimeError(f"A flow that must exist was not found: {status}.")
     flow = np.zeros(len(costs), np.int64)
     flow[usable] = solver.flows(edges)
-    return flow, float(whole @ flow[usable]) / scale
+    return flow
 
 
 def whole_scale(costs: Floats, limit: float) -> float:

@@ -3,7 +3,7 @@
 import pickle
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,8 +15,6 @@ from cpp_gis.solver.search import Search
 
 # PyMatching is exact for whole weights up to this.
 MAX_WEIGHT = 2**24 - 1
-
-POLL_S = 0.05
 
 # Takes plain arrays, so that it runs however the caller found this package.
 _WORKER = (
@@ -67,8 +65,7 @@ class Worker:
     def answer(self, search: Search) -> Any:
         """Wait while the search lasts, then end the process. None if it gave no answer."""
         try:
-            while not self.done() and not search.over():
-                wait([self._reply], min(POLL_S, search.seconds_left()))
+            search.wait_for(self._reply)
             answered = self.done() and self._process.returncode == 0
             return pickle.loads(self._reply.result()[0]) if answered else None
         finally:

@@ -5,9 +5,10 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from cpp_gis.errors import InputError
-from cpp_gis.solver.graphs import components
+from cpp_gis.solver.graphs import components, weighted_graph
 from cpp_gis.solver.problem import Bools, Floats, Ints, Problem, Terminal
 from cpp_gis.solver.turn_graph import TurnGraph, build_turn_graph
 
@@ -22,6 +23,9 @@ class Network:
     A tour with a start or an end is a cycle too: it serves a *closing link* from its end to its
     start, which is free to serve and cannot be travelled. That link, and those that join it to
     every place where a free start or end may lie, come after the problem's own ``real_links``.
+
+    The ``home`` arcs can all reach each other without the closing link, and every required link
+    has one. So any choice of home arcs to serve can be made into a tour.
     """
 
     junctions: int
@@ -33,6 +37,7 @@ class Network:
     travel: Floats
     service: Floats
     turns: TurnGraph
+    home: Bools
 
     @property
     def links(self) -> int:
@@ -65,6 +70,22 @@ class Network:
         return np.bincount(self.link, minlength=self.links) > 0
 
     @cached_property
+    def repeatable(self) -> Bools:
+        """Which links a tour can pass as often as it likes."""
+        return np.bincount(self.link[self.home & (self.link < self.real_links)], minlength=self.links) > 0
+
+    @property
+    def has_choices(self) -> bool:
+        """Whether some required link can be served on more than one arc."""
+        return bool(self.required[self.link].sum() > self.required.sum())
+
+    @cached_property
+    def closing_arc(self) -> int | None:
+        """The arc from the end to the start, if the tour has those."""
+        arcs = np.flatnonzero(self.link == self.real_links)
+        return int(arcs[0]) if len(arcs) else None
+
+    @cached_property
     def piece(self) -> Ints:
         """For each junction, the connected piece of required links that it is on, or -1."""
         tails, heads = self.link_tail[self.required], self.link_head[self.required]
@@ -85,6 +106,18 @@ class Network:
         np.minimum.at(least, self.link, arc_values)
         return least
 
+    def requiring(self, links: Ints) -> Self:
+        """The same network with only these links to serve, and the closing link."""
+        required = np.arange(self.links) == self.real_links
+        required[links] = True
+        return replace(self, required=required)
+
+    def undirected(self, lengths: Floats) -> csr_array:
+        """The problem's own links as a symmetric matrix, for searching with no regard for the traffic."""
+        links = np.flatnonzero(self.passable[: self.real_links])
+        ends = np.r_[self.link_tail[links], self.link_head[links]]
+        return weighted_graph(self.junctions, ends, np.roll(ends, len(links)), np.tile(lengths[links], 2))[0]
+
     def with_arcs(self, kept: Bools) -> Self:
         """The same network with only these arcs."""
         return replace(
@@ -93,11 +126,12 @@ class Network:
             travel=self.travel[kept],
             service=self.service[kept],
             turns=self.turns.among(kept),
+            home=self.home[kept],
         )
 
 
 def build_network(problem: Problem) -> Network:
-    """Number the junctions, close an open tour, and lay out the arcs and turns."""
+    """Number the junctions, close an open tour, and lay out the arcs and turns. None is home yet."""
     real_links = len(problem.required)
     names, ends = np.unique(np.r_[problem.tails, problem.heads], return_inverse=True)
     ends = ends.reshape(2, real_links).T
@@ -124,6 +158,7 @@ def build_network(problem: Problem) -> Network:
         travel=travel.ravel()[passage],
         service=service.ravel()[passage],
         turns=turns,
+        home=np.zeros(len(passage), bool),
     )
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csgraph
 
-from cpp_gis.solver.graphs import cheapest_flow, components, matching_pairs
+from cpp_gis.solver.graphs import cheapest_flow, cheapest_per_key, components, matching_pairs
 from cpp_gis.solver.paths import Paths
 from cpp_gis.solver.problem import Bools, Floats, Ints
+from cpp_gis.solver.walks import serving
 
 # The effort of a turn counts for this share of the smallest penalty, so it only breaks ties.
 EFFORT_WEIGHT = 1e-3
@@ -41,7 +42,26 @@ class Cycles:
 def order_passages(paths: Paths, serve: Ints, travel: Ints) -> Ints | None:
     """A closed walk of arcs that makes these balanced passages, with detours if they do not join up."""
     price = _turn_prices(paths)
-    cycles = _pair(paths, price, serve, travel)
+    return _merged(paths, price, _pair(paths, price, serve, travel))
+
+
+def merge_walks(paths: Paths, walks: list[Ints]) -> Ints | None:
+    """One closed walk that serves what these do."""
+    arc, ends = np.concatenate(walks), np.cumsum([len(walk) for walk in walks])
+    successor = np.arange(1, len(arc) + 1)
+    successor[ends - 1] = np.r_[0, ends[:-1]]
+    return _merged(paths, _turn_prices(paths), Cycles(arc, serving(paths.network, arc), successor))
+
+
+def any_walk(paths: Paths) -> Ints | None:
+    """A tour with no care for directions, which cannot fail: each link is served on its cheapest home arc."""
+    network = paths.network
+    arcs = np.flatnonzero(network.home & network.required[network.link])
+    served = arcs[cheapest_per_key(network.link[arcs], network.service[arcs])]
+    return order_passages(paths, np.bincount(served, minlength=network.arcs), paths.balance(served))
+
+
+def _merged(paths: Paths, price: Floats, cycles: Cycles) -> Ints | None:
     _merge_at_junctions(paths, price, cycles)
     while len(np.unique(cycles.labels()[cycles.serves])) > 1:
         if not _merge_by_detour(paths, cycles):
@@ -65,7 +85,7 @@ def _pair(paths: Paths, price: Floats, serve: Ints, travel: Ints) -> Cycles:
     leaving, entering = paths.exit[turns.before[possible]], paths.entry[turns.after[possible]]
     supply = np.bincount(paths.exit[arc], minlength=paths.states)
     supply -= np.bincount(paths.entry[arc], minlength=paths.states)
-    flow = cheapest_flow(leaving, entering, price[possible], supply)[0]
+    flow = cheapest_flow(leaving, entering, price[possible], supply)
 
     # Turns take passages on from exits to entries; there, and at free junctions, they pair in order.
     arrival = paths.exit[arc]

@@ -44,8 +44,7 @@ class Parity:
 
     def lightest(self, weights: Floats, known: Bools) -> Join:
         """The lightest set with the same odd junctions as a known one."""
-        task = self.task(weights, known)
-        return task.join(task.matching.solve() if task.matching.odd.any() else task.nothing)
+        return self.task(weights, known).solve()
 
     def task(self, weights: Floats, known: Bools) -> "ParityTask":
         """The matching that ``lightest`` solves, for a caller who wants to solve it elsewhere."""
@@ -83,10 +82,9 @@ class ParityTask:
     link_column: Ints
     scale: float
 
-    @property
-    def nothing(self) -> NDArray[np.uint8]:
-        """The answer that chooses no edge."""
-        return np.zeros(len(self.matching.weights), np.uint8)
+    def solve(self) -> Join:
+        """Match in this process."""
+        return self.join(self.matching.solve()) if self.matching.odd.any() else self.start
 
     def join(self, chosen: NDArray[np.uint8]) -> Join:
         """The T-join that the matching's answer stands for."""

@@ -11,8 +11,8 @@ from cpp_gis.solver.graphs import cheapest_flow, weighted_graph
 from cpp_gis.solver.network import Network
 from cpp_gis.solver.problem import Floats, Ints
 
-# Keeps the distances of one batch of searches to about 80 MB.
-DISTANCES_PER_BATCH = 10_000_000
+# Keeps the distances of one batch of searches to about 16 MB.
+DISTANCES_PER_BATCH = 2_000_000
 
 
 class Paths:
@@ -72,20 +72,66 @@ class Paths:
         )
         return self.arcs_along(trace(previous, int(target))[::-1]), float(distance[target])
 
-    def matrix(self, arcs: Ints) -> Floats:
-        """The cheapest deadhead from the end of each of these arcs to the beginning of each."""
+    def through(self, served: Ints) -> Ints:
+        """The closed walk that serves these arcs in this order."""
+        steps = zip(served.tolist(), np.roll(served, -1).tolist(), strict=True)
+        return np.concatenate([np.r_[arc, self.deadhead(arc, following)[0]] for arc, following in steps])
+
+    def ways_between(self, root: int, arcs: Ints) -> Ints:
+        """The arcs on the cheapest ways from the root to these arcs, and back."""
+        found = []
+        for inward, source, front in (
+            (False, self.exit, self.entry[arcs]),
+            (True, self.entry, self.exit[arcs]),
+        ):
+            [previous] = self.trees(source[[root]], inward=inward)[1]
+            waiting = previous >= 0
+            while len(front := np.unique(front[waiting[front]])):
+                waiting[front], front = False, previous[front]
+            states = np.flatnonzero((previous >= 0) & ~waiting)
+            found.append(
+                self.edges(states, previous[states]) if inward else self.edges(previous[states], states)
+            )
+        edges = np.concatenate(found)
+        return edges[edges < self.network.arcs]
+
+    def matrix(self, arcs: Ints, measures: Sequence[Floats] = ()) -> Floats:
+        """The cost of the cheapest deadhead from each of these arcs to each, and then each measure of it."""
         sources, row = np.unique(self.exit[arcs], return_inverse=True)
         batches = np.array_split(sources, 1 + len(sources) * self.states // DISTANCES_PER_BATCH)
-        rows = [csgraph.dijkstra(self.graph, indices=batch)[:, self.entry[arcs]] for batch in batches]
-        matrix: Floats = np.concatenate(rows)[row]
+        rows = [self.trees(batch, measures)[0][:, :, self.entry[arcs]] for batch in batches]
+        matrix: Floats = np.concatenate(rows, axis=1)[:, row]
         return matrix
 
-    def balance(self, served: Ints) -> tuple[Ints, float]:
-        """The assignment as a flow: the cheapest flow on the edges that gives each served arc a successor."""
+    def trees(
+        self, roots: Ints, measures: Sequence[Floats] = (), *, inward: bool = False
+    ) -> tuple[Floats, Ints]:
+        """The cheapest ways from each root state, or to it.
+
+        Returns their cost and then each measure of their arcs, by root and state; and each state's
+        neighbour towards the root.
+        """
+        graph = self.reverse if inward else self.graph
+        cost, previous = csgraph.dijkstra(graph, indices=roots, return_predecessors=True)
+        sums = np.zeros((len(measures), *cost.shape))
+        if len(measures):
+            root, state = np.nonzero(previous >= 0)
+            ends = previous[root, state], state
+            edges = self.edges(*(ends[::-1] if inward else ends))
+            sums[:, root, state] = np.pad(measures, ((0, 0), (0, 1)))[:, np.minimum(edges, self.network.arcs)]
+            # Each round doubles the stretch towards the root that has been summed.
+            above = np.where(previous >= 0, previous, roots[:, None])
+            while (above != roots[:, None]).any():
+                sums += np.take_along_axis(sums, above[None], axis=2)
+                above = np.take_along_axis(above, above, axis=1)
+        return np.r_[cost[None], np.where(np.isinf(cost), np.inf, sums)], previous
+
+    def balance(self, served: Ints) -> Ints:
+        """The assignment as a flow: the least deadhead on each arc that gives each served arc a successor."""
         leaving, entering = (
             np.bincount(end[served], minlength=self.states) for end in (self.exit, self.entry)
         )
-        return cheapest_flow(self.tail, self.head, self.cost, leaving - entering)
+        return cheapest_flow(self.tail, self.head, self.cost, leaving - entering)[: self.network.arcs]
 
 
 def trace(previous: Ints, node: int) -> list[int]:

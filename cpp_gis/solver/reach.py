@@ -1,5 +1,7 @@
 """What one round trip can reach. Decided on the turn graph, since a ban can cut off a street."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cpp_gis.errors import InputError
@@ -12,25 +14,21 @@ from cpp_gis.solver.problem import Bools, Ints, Problem, name_links
 def round_trip_parts(problem: Problem) -> list[Ints]:
     """The passages of each part that one round trip can cover."""
     network = build_network(problem)
-    part = _parts(Paths(network), network.link < network.real_links)
+    part = strong_parts(Paths(network), network.link < network.real_links)
     order = np.argsort(part, kind="stable")
     order = order[part[order] >= 0]
     groups = np.split(network.passage[order], np.flatnonzero(np.diff(part[order])) + 1)
     return [np.unique(group) for group in groups if len(group)]
 
 
-def reachable_network(problem: Problem) -> tuple[Network, Bools]:
-    """The network of arcs that a tour can use, and among them a *home* part.
-
-    Each arc of home can reach every other, and every required link has one, so any choice of home
-    arcs to serve can be made into a tour.
-    """
+def reachable_network(problem: Problem) -> Network:
+    """The network of the arcs that a tour can use, with its home."""
     network = build_network(problem)
     paths, real = Paths(network), network.link < network.real_links
-    part = _parts(paths, real)
+    part = strong_parts(paths, real)
     wanted = real & network.required[network.link] & (part >= 0)
     if problem.start is not None:
-        with_closing = _parts(paths, np.ones(network.arcs, bool))
+        with_closing = strong_parts(paths, np.ones(network.arcs, bool))
         closing = network.link == network.real_links
         between_ends = (with_closing == with_closing[closing]) & (with_closing >= 0)
         if not between_ends.any():
@@ -49,12 +47,12 @@ def reachable_network(problem: Problem) -> tuple[Network, Bools]:
             "Make them optional, or add links that lead there and back."
         )
     if problem.start is not None:
-        return network.with_arcs(between_ends), (home | closing)[between_ends]
+        return replace(network, home=home | closing).with_arcs(between_ends)
     usable = np.isin(part, np.flatnonzero(covered == covered.max()))
-    return network.with_arcs(usable), home[usable]
+    return replace(network, home=home).with_arcs(usable)
 
 
-def _parts(paths: Paths, arcs: Bools) -> Ints:
+def strong_parts(paths: Paths, arcs: Bools) -> Ints:
     """Each arc's strongly connected part when only these arcs are used; -1 if it is on no cycle."""
     edges = np.r_[arcs, np.ones(len(paths.cost) - len(arcs), bool)]
     label = components(paths.states, paths.tail[edges], paths.head[edges], strong=True)

@@ -14,8 +14,8 @@ from cpp_gis.solver.network import Network
 from cpp_gis.solver.problem import Bools, Floats, Ints
 from cpp_gis.solver.search import Search
 
-# HiGHS works to absolute tolerances, which suit costs whose largest is about this.
-LARGEST_COST = 2.0**14
+# HiGHS works to absolute tolerances, which suit costs of about this size, and none above the second.
+TYPICAL_COST, LARGEST_COST = 2.0**7, 2.0**36
 
 DEVEX_PRICING = 1  # Far quicker than steepest edge when a solve takes few pivots.
 
@@ -64,8 +64,7 @@ class Relaxation:
         self._travel_cost = np.where(np.isinf(network.travel), 0, network.travel)
 
         cost = self._serve.T @ network.service + self._travel.T @ self._travel_cost
-        largest = max(np.abs(cost).max(initial=0), network.turns.cost.max(initial=0)) or 1.0
-        self.scale = float(2.0 ** np.round(np.log2(LARGEST_COST) - np.log2(largest)))
+        self.scale = cost_scale(np.r_[network.service, self._travel_cost, network.turns.cost])
         self.highs = quiet_highs()
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX_PRICING)
         self.highs.changeObjectiveOffset(float(self._served @ network.service) * self.scale)
@@ -80,22 +79,21 @@ class Relaxation:
         self.force(np.zeros(network.links))
         self.values = np.zeros(self.highs.getNumCol())
 
-    def force(self, deadhead: Floats, serve: Ints | None = None) -> None:
-        """Demand at least this much deadhead on each link and, if given, service on just these arcs."""
-        network = self.network
-        least = np.where(network.link < network.real_links, deadhead[network.link], 0)
+    def force(self, deadhead: Floats) -> None:
+        """Demand at least this much deadhead on each link, in whichever direction suits."""
+        least = deadhead[self.network.link]
         free = np.ones(len(self._serve_others))
-        lower = [least * (self._first == np.arange(network.arcs)), 0 * free, np.zeros(len(self._others))]
-        upper = [np.where(np.isinf(network.travel), 0, np.inf), free, least[self._others]]
-        if serve is not None:
-            lower[1] = upper[1] = serve[self._serve_others]
-        count = self._passes.shape[1]
-        self.highs.changeColsBounds(count, np.arange(count), np.concatenate(lower), np.concatenate(upper))
+        self._bound(least * (self._first == np.arange(len(least))), 0 * free, free, least[self._others])
 
-    def fix_service(self, arcs: Ints, serves: Floats) -> None:
-        """Decide for these arcs, none the first of its link, whether they serve."""
-        columns = self._service_columns[np.searchsorted(self._serve_others, arcs)]
-        self.highs.changeColsBounds(len(columns), columns, serves, serves)
+    def fix(self, serve: Floats, travel: Floats) -> None:
+        """Demand service on just these arcs, and at least this much deadhead on each."""
+        chosen = serve[self._serve_others]
+        self._bound(travel, chosen, chosen, np.zeros(len(self._others)))
+
+    def _bound(self, travel: Floats, least_shift: Floats, most_shift: Floats, travel_shift: Floats) -> None:
+        lower = np.r_[travel, least_shift, 0 * travel_shift]
+        upper = np.r_[np.where(np.isinf(self.network.travel), 0, np.inf), most_shift, travel_shift]
+        self.highs.changeColsBounds(len(lower), np.arange(len(lower)), lower, upper)
 
     def solve(self, search: Search) -> bool:
         """Solve, bringing in the rules of junctions at which the solution would dodge them."""
@@ -140,7 +138,7 @@ class Relaxation:
         penalty = totals(at_junction, flow.round(4) * network.turns.cost[turns], network.junctions)
         return Circulation(network, whole[: network.arcs], whole[network.arcs :], penalty)
 
-    def prices(self, *, with_cuts: bool = False) -> Prices:
+    def prices(self) -> Prices:
         """The costs reduced by the duals of the last solve."""
         network = self.network
         dual = np.array(self.highs.getSolution().row_dual) / self.scale
@@ -222,3 +220,12 @@ def quiet_highs() -> highspy.Highs:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     return highs
+
+
+def cost_scale(costs: Floats) -> float:
+    """A power of two that brings these costs to the size that HiGHS works best with."""
+    sizes = np.log2(costs[costs > 0])
+    if not len(sizes):
+        return 1.0
+    shift = min(np.log2(TYPICAL_COST) - np.median(sizes), np.log2(LARGEST_COST) - sizes.max(), 1000)
+    return float(2.0 ** np.round(shift))

@@ -3,11 +3,15 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from concurrent.futures import Future, wait
+from dataclasses import dataclass, field
 from numbers import Integral, Real
 from threading import Event
+from typing import Any
 
 from cpp_gis.errors import InputError
+
+POLL_S = 0.05
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,8 @@ class Search:
         Called with the best cost and bound so far.
     stop
         Once it is set, the search returns the best that it has.
+    whole
+        The search that this one is a part of, and ends with.
     """
 
     time_limit: float | None = None
@@ -31,6 +37,7 @@ class Search:
     progress: Callable[[float, float], None] | None = None
     stop: Event | None = None
     started: float = field(default_factory=time.monotonic)
+    whole: "Search | None" = None
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not (isinstance(self.time_limit, Real) and self.time_limit >= 0):
@@ -45,7 +52,7 @@ class Search:
 
     def seconds_left(self) -> float:
         """Seconds until the limit: infinite without one, and 0 once stopped."""
-        if self.stop is not None and self.stop.is_set():
+        if (self.stop is not None and self.stop.is_set()) or (self.whole is not None and self.whole.over()):
             return 0.0
         if self.time_limit is None:
             return math.inf
@@ -58,7 +65,21 @@ class Search:
     def part(self, share: float = 1.0, *, reserve_s: float = 0.0) -> "Search":
         """A silent search that gets this share of the time left, less a reserve."""
         limit = max(0.0, self.seconds_left() - reserve_s) * share if self.timed else None
-        return replace(self, time_limit=limit, progress=None, started=time.monotonic())
+        return Search(limit, self.seed, stop=Event(), whole=self)
+
+    def untimed(self) -> "Search":
+        """A silent search that ends after its count of work, or with this one if that is sooner."""
+        return Search(None, self.seed, stop=Event(), whole=self)
+
+    def close(self) -> None:
+        """End a part early."""
+        if self.stop is not None:
+            self.stop.set()
+
+    def wait_for(self, work: Future[Any]) -> None:
+        """Wait until the work is done or the search is over."""
+        while not work.done() and not self.over():
+            wait([work], min(POLL_S, self.seconds_left()))
 
     def fraction_done(self, work: float, planned_work: float) -> float:
         """How far along the search is: by the clock if it is timed, else by the work done."""

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import overload
 
+import numpy as np
+
 from cpp_gis.solver.problem import Bools, Ints
 
 
@@ -36,6 +38,9 @@ class Tour:
     lower_bound: float
     optimal: bool
     notes: tuple[str, ...] = ()
+
+
+EMPTY_TOUR = Tour(np.zeros(0, np.int64), np.zeros(0, bool), np.zeros(0, bool), 0.0, 0.0, 0.0, optimal=True)
 
 
 @dataclass(frozen=True, eq=False)

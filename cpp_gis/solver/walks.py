@@ -43,6 +43,6 @@ def as_tour(network: Network, walk: Ints, lower_bound: float, *, optimal: bool) 
         serves=serves[real],
         cost=cost,
         deadhead_cost=float(network.travel[walk[~serves]].sum()),
-        lower_bound=cost if optimal else min(lower_bound, cost),
+        lower_bound=min(lower_bound, cost),
         optimal=optimal,
     )

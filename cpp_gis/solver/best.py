@@ -1,0 +1,82 @@
+"""The best tour and bound that a search has found."""
+
+import math
+import time
+
+import numpy as np
+
+from cpp_gis.solver.circulation import Circulation
+from cpp_gis.solver.network import Network
+from cpp_gis.solver.ordering import order_passages
+from cpp_gis.solver.paths import Paths
+from cpp_gis.solver.precision import Precision
+from cpp_gis.solver.problem import Ints
+from cpp_gis.solver.search import Search
+from cpp_gis.solver.tour import Tour
+from cpp_gis.solver.walks import as_tour, walk_cost
+
+
+class Best:
+    """Keeps the best circulation, the best walk made from one, and the highest bound.
+
+    Putting a circulation in order takes time and can add to its cost, so that waits for `order`.
+    """
+
+    def __init__(self, network: Network, search: Search) -> None:
+        self.network, self.paths, self.precision = network, Paths(network), Precision.of(network)
+        self.circulation: Circulation | None = None
+        self.walk: Ints = np.zeros(0, np.int64)
+        self.cost, self.bound = math.inf, 0.0
+        self.ordering_s = 0.0
+        self.notes: list[str] = []
+        self._search, self._ordered_cost = search, math.inf
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the walk is proven the cheapest."""
+        return self.cost < math.inf and self.precision.proves(self.bound, self.cost)
+
+    @property
+    def gap(self) -> float:
+        """The share by which the circulation, or else the walk, may exceed the optimum."""
+        cost = min(self.cost, self.circulation.cost) if self.circulation else self.cost
+        return cost / self.bound - 1 if self.bound else math.inf
+
+    def offer(self, circulation: Circulation | None) -> None:
+        """Take from a circulation whatever is better than the best so far."""
+        if circulation is not None and circulation.connected():
+            self.circulation = self.circulation.best_of_both(circulation) if self.circulation else circulation
+            self._order_if_optimal()
+
+    def offer_walk(self, walk: Ints | None) -> None:
+        """Keep this walk unless it costs more than the best."""
+        if walk is not None and (cost := walk_cost(self.network, walk)) <= self.cost:
+            self.walk, self.cost = walk, cost
+            self._report()
+
+    def offer_bound(self, bound: float) -> None:
+        """Keep this bound if it is the highest."""
+        if bound > self.bound:
+            self.bound = max(self.bound, self.precision.rounded(float(bound)))
+            self._order_if_optimal()
+            self._report()
+
+    def order(self) -> None:
+        """Make a walk of the circulation, if it has improved."""
+        if self.circulation and self.circulation.cost < min(self._ordered_cost, self.cost):
+            began, self._ordered_cost = time.monotonic(), self.circulation.cost
+            self.offer_walk(order_passages(self.paths, self.circulation.serve, self.circulation.travel))
+            self.ordering_s = time.monotonic() - began
+
+    def tour(self) -> Tour:
+        """The answer."""
+        bound = self.cost if self.optimal and self.precision.unit else self.bound
+        return as_tour(self.network, self.walk, bound, optimal=self.optimal)
+
+    def _order_if_optimal(self) -> None:
+        if self.circulation and self.precision.proves(self.bound, self.circulation.cost):
+            self.order()
+
+    def _report(self) -> None:
+        if self.cost < math.inf:
+            self._search.report(self.cost, min(self.bound, self.cost))

@@ -1,0 +1,100 @@
+"""The lower bound: prices on arcs under which the lightest T-join weighs as much as can be."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpp_gis.solver.cuts import connection_cuts, odd_cuts
+from cpp_gis.solver.joins import Joins
+from cpp_gis.solver.network import Network
+from cpp_gis.solver.parity import ParityTask
+from cpp_gis.solver.problem import Floats
+from cpp_gis.solver.relaxation import Prices, Relaxation
+from cpp_gis.solver.search import Search
+
+ROUNDS_BETWEEN_PURGES = 5
+
+
+@dataclass(frozen=True)
+class Guide:
+    """What the relaxation suggests for each link: its weight, and how often a tour would repeat it."""
+
+    weights: Floats
+    repeats: Floats
+    deadhead: Floats
+
+
+class Pricing:
+    """Raises the bound round by round, and leaves a guide for making tours.
+
+    A round of `average` is cheap at any size, and the bound climbs fast but never quite arrives.
+    Rounds of `cut` do arrive, but only on small networks.
+    """
+
+    def __init__(self, network: Network, joins: Joins, *, connected: bool = True) -> None:
+        self.network, self.relaxation = network, Relaxation(network)
+        self.prices = Prices(0.0, network.service, network.travel)
+        self.bound, self.rounds, self.cut_rounds = 0.0, 0, 0
+        self._joins, self._series = joins, joins.series()
+        self._connect = connected and network.scattered
+        repeats = self._weigh(self.prices)
+        self.guide = Guide(joins.weights(network.travel), repeats, repeats)
+        # With no direction to choose, parity follows from balance and the first prices are the best.
+        self._repeats = repeats / 2 * network.has_choices
+
+    def average(self, search: Search) -> bool:
+        """Price the flow that carries the average T-join, and take the next T-join at the average prices."""
+        relaxation = self.relaxation
+        relaxation.force(self._repeats * self.network.repeatable)
+        if not relaxation.solve(search):
+            return False
+        if self._connect and self._demand_connection(search) and not relaxation.solve(search):
+            return False
+        self.rounds += 1
+        prices, step = relaxation.prices(), 2 / (self.rounds + 2)
+        self.prices = self.prices.towards(prices, 2 / (self.rounds + 1)) if self.rounds > 1 else prices
+        self._repeats = self._repeats + step * (self._weigh(self.prices) - self._repeats)
+        deadhead = self.guide.deadhead + step * (relaxation.deadhead(relaxation.values) - self.guide.deadhead)
+        self.guide = Guide(self._joins.weights(self.prices.travel), self._repeats, deadhead)
+        if self.rounds % ROUNDS_BETWEEN_PURGES == 0:
+            relaxation.drop_slack_cuts()
+        return True
+
+    def cut(self, search: Search) -> bool:
+        """Solve with the cuts found so far and look for more. Say whether there were any."""
+        relaxation = self.relaxation
+        relaxation.force(np.zeros(self.network.links))
+        if not relaxation.solve(search):
+            return False
+        self.cut_rounds += 1
+        prices, deadhead = relaxation.prices(), relaxation.deadhead(relaxation.values)
+        self._weigh(prices)
+        self.guide = Guide(self._joins.weights(prices.travel), np.minimum(deadhead, 1), deadhead)
+        if self.cut_rounds % ROUNDS_BETWEEN_PURGES == 0:
+            relaxation.drop_slack_cuts()
+        cuts = odd_cuts(self.network, deadhead, search)
+        relaxation.demand_repeats(cuts)
+        return (self._connect and self._demand_connection(search)) or cuts.shape[0] > 0
+
+    def task(self, prices: Prices) -> tuple[float, ParityTask]:
+        """A bound is this constant plus the weight of the task's T-join."""
+        network, joins = self.network, self._joins
+        service = network.per_link(prices.service)[network.required].sum()
+        task = joins.whole.task(joins.weights(prices.travel), joins.known)
+        return float(prices.constant + service - joins.tolls_paid), task
+
+    def _weigh(self, prices: Prices) -> Floats:
+        """Find a light T-join at these prices, and raise the bound by what it proves."""
+        constant, task = self.task(prices)
+        if self._joins.tiled:
+            repeats, weight = self._series.light(self._joins.weights(prices.travel)), task.start.least_weight
+        else:
+            join = task.solve()
+            repeats, weight = join.repeats, join.least_weight
+        self.bound = max(self.bound, constant + weight)
+        return repeats.astype(float)
+
+    def _demand_connection(self, search: Search) -> bool:
+        cuts = connection_cuts(self.network, self.relaxation.deadhead(self.relaxation.values), search)
+        self.relaxation.demand_crossings(cuts)
+        return bool(cuts.shape[0])

@@ -1,0 +1,122 @@
+"""What every route is subject to, and how one is found for a given set of links."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from cpp_gis.solver.auto import solve_by_priced_parity
+from cpp_gis.solver.best import Best
+from cpp_gis.solver.graphs import components
+from cpp_gis.solver.network import Network
+from cpp_gis.solver.paths import Paths
+from cpp_gis.solver.problem import Bools, Floats, Ints
+from cpp_gis.solver.resequencing import Measure
+from cpp_gis.solver.search import Search
+from cpp_gis.solver.walks import penalties, serving
+
+# A route may stray from its links by this many times a link's mean cost: about two blocks.
+MARGIN_LINKS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """The most that one route may take of something, and what each link takes of it.
+
+    ``forward`` and ``backward`` are for travelling, ``service`` for serving in either direction.
+    """
+
+    maximum: float
+    forward: Floats
+    backward: Floats
+    service: Floats
+
+    def on_arcs(self, network: Network) -> Measure:
+        """The same by arc. The closing link and its like take nothing."""
+        added = ((0, network.links - network.real_links), (0, 0))
+        table = np.pad(np.c_[self.forward, self.backward, self.service], added)
+        return Measure(self.maximum, table[network.link, network.passage % 2], table[network.link, 2])
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """A closed walk, the links that it serves, and what each passage takes: the cost, then each limit."""
+
+    walk: Ints
+    links: Ints
+    serves: Bools
+    takes: Floats
+
+    @property
+    def usage(self) -> Floats:
+        """What the whole walk takes."""
+        usage: Floats = self.takes.sum(axis=1)
+        return usage
+
+    @property
+    def cost(self) -> float:
+        """Service, deadhead and penalties together."""
+        return float(self.takes[0].sum())
+
+
+class Crews:
+    """Makes routes on one network, under its limits."""
+
+    def __init__(self, network: Network, limits: Sequence[Limit]) -> None:
+        self.network, self.paths, self.limits = network, Paths(network), limits
+        self.measures = [limit.on_arcs(network) for limit in limits]
+        self.maximum = np.array([np.inf, *(limit.maximum for limit in limits)])
+        self.travel = np.array([network.travel, *(measure.travel for measure in self.measures)])
+        self.service = np.array([network.service, *(measure.service for measure in self.measures)])
+        self.links: Ints = np.flatnonzero(network.required[: network.real_links])
+        # What serving each link is worth: its length, if that is limited.
+        self.value = network.per_link(self.service[min(1, len(limits))])
+
+    def route(self, walk: Ints, links: Ints) -> Route:
+        """The route that serves these links on this walk, begun at its closing arc if it has one."""
+        walk = np.roll(walk, -np.argmax(walk == self.network.closing_arc))
+        serves = serving(self.network.requiring(links), walk)
+        takes = np.where(serves, self.service[:, walk], self.travel[:, walk])
+        takes[0] += penalties(self.network, walk)
+        return Route(walk, links, serves, takes)
+
+    def fits(self, route: Route) -> bool:
+        """Whether the route keeps to the limits."""
+        return bool((route.usage <= self.maximum).all())
+
+    def home_arcs(self, links: Ints) -> Ints:
+        """The arcs on which these links can surely be served."""
+        return np.flatnonzero(self.network.home & np.isin(self.network.link, links))
+
+    def solve(self, links: Ints, search: Search, rounds: int) -> Route:
+        """The route that the solver of single tours finds for these links."""
+        network, arcs = self.around(links)
+        best = Best(network, search)
+        solve_by_priced_parity(best, search, rounds)
+        return self.route(arcs[best.walk], links)
+
+    def around(self, links: Ints, walks: Sequence[Ints] = ()) -> tuple[Network, Ints]:
+        """The part of the network that routes for these links need, and its arcs' numbers in the whole."""
+        network, paths, arcs = self.network, self.paths, self.home_arcs(links)
+        margin = MARGIN_LINKS * network.travel[network.link < network.real_links].mean()
+        outward = csgraph.dijkstra(paths.graph, indices=paths.exit[arcs], min_only=True, limit=margin)
+        inward = csgraph.dijkstra(paths.reverse, indices=paths.entry[arcs], min_only=True, limit=margin)
+        kept = np.isfinite(outward[paths.entry]) | np.isfinite(inward[paths.exit])
+        roots = [arcs[0]] if network.closing_arc is None else [arcs[0], network.closing_arc]
+        kept[np.concatenate([arcs, roots, *walks])] = True
+        for root in roots:
+            kept[paths.ways_between(root, arcs)] = True
+
+        def strongly_joined(usable: Bools) -> Bools:
+            edges = np.r_[usable, np.ones(len(paths.cost) - network.arcs, bool)]
+            part = components(paths.states, paths.tail[edges], paths.head[edges], strong=True)
+            first = part[paths.entry[arcs[0]]]
+            joined: Bools = usable & (part[paths.entry] == first) & (part[paths.exit] == first)
+            return joined
+
+        home = strongly_joined(kept & (network.link < network.real_links)) | (
+            network.link == network.real_links
+        )
+        kept = strongly_joined(kept)
+        return replace(network.requiring(links), home=home).with_arcs(kept), np.flatnonzero(kept)

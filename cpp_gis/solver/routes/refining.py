@@ -1,0 +1,80 @@
+"""Improve routes once they have their patches."""
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from cpp_gis.solver.paths import Paths
+from cpp_gis.solver.problem import Floats, Ints
+from cpp_gis.solver.resequencing import MOST_LINKS, resequence
+from cpp_gis.solver.routes.crews import Route
+from cpp_gis.solver.routes.shares import Shares
+from cpp_gis.solver.search import Search
+
+POLISHING_ROUNDS = 10
+ROUNDS_PER_LINK, MOST_ROUNDS = 40, 2_500
+# Serving a link outside one's patch is charged this share of its distance from there.
+STRAY_CHARGE = 0.3
+
+
+def is_small(shares: Shares) -> bool:
+    """Whether the routes are few and short enough to be improved as sequences."""
+    return len(shares.links) - len(shares.unserved) <= MOST_LINKS
+
+
+def polish(shares: Shares, search: Search) -> None:
+    """Solve each route with more care, the longest first."""
+    crews, routes = shares.crews, sorted(shares.routes, key=lambda route: -route.cost)
+    for number, route in enumerate(routes):
+        if not search.over():
+            solved = crews.solve(route.links, search.untimed(), POLISHING_ROUNDS)
+            routes[number] = solved if crews.fits(solved) and solved.cost < route.cost else route
+    shares.offer(routes, sprawls=shares.sprawls)
+
+
+def resequence_shares(shares: Shares, search: Search, *, compact: bool) -> None:
+    """Move single links within and between small routes, first trying to do without the least of them."""
+    if not shares.routes or not is_small(shares):
+        return
+    while shares.count is None and len(routes := shares.routes) > 1:
+        if (sum(route.usage for route in routes) > (len(routes) - 0.4) * shares.crews.maximum).any():
+            break
+        _resequence(shares, routes[:-1], search.part(0.3), compact=False)
+        if len(shares.routes) == len(routes):
+            break
+    _resequence(shares, shares.routes, search, compact=compact and not len(shares.unserved))
+
+
+def _resequence(shares: Shares, routes: list[Route], search: Search, *, compact: bool) -> None:
+    if search.over():
+        return
+    crews, depot = shares.crews, shares.crews.network.closing_arc
+    apart = _distances(shares, routes)
+    links = shares.links[np.argsort(apart.min(axis=1)[shares.links], kind="stable")]
+    served = np.concatenate([route.links for route in routes])
+    links = np.union1d(served, links[:MOST_LINKS])
+    network, arcs = crews.around(links, [route.walk for route in routes])
+    paths = Paths(network)
+    services = [np.searchsorted(arcs, route.walk[route.serves]) for route in routes]
+    services += [services[0][: int(depot is not None)]] * (min(shares.count or 0, len(links)) - len(routes))
+    stray = np.pad(STRAY_CHARGE * apart, ((0, 0), (0, len(services) - len(routes)))) if compact else None
+    measures = [limit.on_arcs(network) for limit in crews.limits]
+    rounds = min(ROUNDS_PER_LINK * len(links), MOST_ROUNDS)
+
+    def as_route(served: Ints) -> Route:
+        links = network.link[served]
+        return crews.route(arcs[paths.through(served)], links[links < network.real_links])
+
+    found = resequence(paths, services, search.part(0.97), rounds, measures, stray)
+    shares.offer([as_route(served) for served in found if len(served)], sprawls=shares.sprawls and compact)
+
+
+def _distances(shares: Shares, routes: list[Route]) -> Floats:
+    """By link and route: how far the link is from those that the route serves."""
+    network = shares.crews.network
+    graph = network.undirected(network.per_link(network.travel))
+    apart = np.zeros((network.links, len(routes)))
+    for number, route in enumerate(routes):
+        ends = np.r_[network.link_tail[route.links], network.link_head[route.links]]
+        distance = csgraph.dijkstra(graph, indices=ends, min_only=True)
+        apart[:, number] = (distance[network.link_tail] + distance[network.link_head]) / 2
+    return apart
