@@ -6,12 +6,14 @@ Prints Markdown tables. The exit status is 1 if time or memory grows faster than
 """
 
 import argparse
+import gc
 import json
 import multiprocessing
 import os
 import sys
 import tempfile
 import time
+import timeit
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -30,7 +32,8 @@ CENTRE_LAT, CENTRE_LON = 45.47, 9.18
 # The ways nearest the centre: a district of about 3,000 links, and three and ten times that.
 WAY_COUNTS = (4_700, 13_000, 39_000)
 WRITTEN = ("geojson", "gpx", "html", "csv", "fit", "tcx", "gpkg")
-LEAST_TIMED_S = 0.4
+# The quickest try counts, since the first pays for imports.
+TRIES = 2
 # Work that grew with the square of size would take ten times as long for each link.
 MOST_GROWTH_PER_LINK = 2
 # How many copies of the city a file holds, and the radius in metres of the area that is read.
@@ -81,12 +84,7 @@ def write_graphml(links, file):
 
 
 def processor_seconds(work, *arguments):
-    """Give the mean time of the work, repeating it if it is too quick to be timed well."""
-    began, runs = time.process_time(), 0
-    while (spent := time.process_time() - began) < LEAST_TIMED_S:
-        work(*arguments)
-        runs += 1
-    return spent / runs
+    return min(timeit.repeat(lambda: work(*arguments), gc.enable, time.process_time, TRIES, number=1))
 
 
 def time_district(data, folder):
@@ -113,8 +111,6 @@ def time_district(data, folder):
 
 def growth(city, folder):
     """Print the time of each format at each size. Tell whether all grew in step."""
-    # A first small run pays for the imports.
-    time_district(nearest_ways(city, 1_000), folder / "warm-up")
     runs = [time_district(nearest_ways(city, count), folder / str(count)) for count in WAY_COUNTS]
     (few, first), (many, last) = runs[0], runs[-1]
     per_link = {task: (last[task] / many) / (first[task] / few) for task in first}
