@@ -39,6 +39,11 @@ class Tour:
     optimal: bool
     notes: tuple[str, ...] = ()
 
+    @property
+    def gap(self) -> float:
+        """The fraction by which the cost may exceed the optimum."""
+        return _gap(self.cost, self.lower_bound)
+
 
 EMPTY_TOUR = Tour(np.zeros(0, np.int64), np.zeros(0, bool), np.zeros(0, bool), 0.0, 0.0, 0.0, optimal=True)
 
@@ -71,6 +76,11 @@ class Routes(Sequence[Tour]):
     too_far: dict[int, tuple[float, ...]] = field(default_factory=dict)
     left_out: tuple[int, ...] = ()
 
+    @property
+    def gap(self) -> float:
+        """The fraction by which the cost may exceed the optimum."""
+        return _gap(self.cost, self.lower_bound)
+
     @overload
     def __getitem__(self, index: int) -> Tour: ...
     @overload
@@ -80,3 +90,7 @@ class Routes(Sequence[Tour]):
 
     def __len__(self) -> int:
         return len(self.tours)
+
+
+def _gap(cost: float, bound: float) -> float:
+    return max(cost / bound - 1, 0.0) if bound > 0 else float(cost > 0)
