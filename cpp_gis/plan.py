@@ -13,7 +13,7 @@ import pandas as pd
 from cpp_gis.output.directions import directions
 from cpp_gis.output.layers import tour_layer, unserved_layer
 from cpp_gis.output.options import OutputOptions
-from cpp_gis.output.save import save
+from cpp_gis.output.save import save_results
 from cpp_gis.output.text import distance_text
 from cpp_gis.planning.itinerary import Itinerary, Summary
 from cpp_gis.planning.pipeline import plan_itinerary
@@ -107,8 +107,7 @@ class Plan:
             gpx_turns,
             tiles,
         )
-        paths, _ = save(self._itinerary, Path(folder), options)
-        return paths
+        return save_results(self._itinerary, Path(folder), options)
 
     def __repr__(self) -> str:
         summary, units = self.summary, self._defaults.units
@@ -174,7 +173,8 @@ def plan_tour(
         What alone to serve, what needs no service, and what never to enter. Each is ``"key=value"``,
         a point, a path, a table of points, a GeoDataFrame or a Shapely geometry, or a list of these.
     done
-        Paths of recorded tracks or earlier tours. What they cover needs no service.
+        Paths of recorded tracks or earlier tours, or an earlier plan's GeoDataFrame. What they cover
+        needs no service.
     both_sides
         Serve each two-way street once in each direction.
     start, end

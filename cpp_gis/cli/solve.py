@@ -75,7 +75,7 @@ def solve(
         else:
             from cpp_gis.solver.routes import find_routes
 
-            tours = find_routes(problem, search, count=routes)
+            tours = find_routes(problem, search, count=routes, compact=False)
             result = _quality(tours) | {"routes": [_walk(edges, tour) for tour in tours]}
     if as_json:
         typer.echo(json.dumps(result))

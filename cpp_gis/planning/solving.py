@@ -6,6 +6,7 @@ from cpp_gis.errors import InputError
 from cpp_gis.planning.formulation import Formulation
 from cpp_gis.planning.wishes import Sharing
 from cpp_gis.solver.methods import find_tour
+from cpp_gis.solver.routes import Limit, find_routes
 from cpp_gis.solver.search import Search
 from cpp_gis.solver.tour import Routes
 
@@ -18,8 +19,6 @@ def find(formulation: Formulation, sharing: Sharing, search: Search) -> Routes:
     if sharing.is_one_tour:
         tour = find_tour(problem, search)
         return Routes((tour,), tour.cost, tour.lower_bound, tour.optimal)
-
-    from cpp_gis.solver.routes import Limit, find_routes
 
     limits = []
     if sharing.max_length_m:

@@ -1,6 +1,7 @@
 """What the user asks for, checked and in metres, seconds and km/h."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -42,12 +43,13 @@ class Terminals:
     @classmethod
     def parse(cls, start: Any, end: Any) -> "Terminals":
         """Read both from text or pairs."""
-        if isinstance(end, str) and end.strip().lower() == ANYWHERE:
-            return cls(parse_option("start", parse_point, start, InputError), ANYWHERE)
-        return cls(
-            parse_option("start", parse_point, start, InputError),
-            parse_option("end", parse_point, end, InputError),
-        )
+
+        def point(name: str, value: Any) -> Point | None:
+            # Two numbers that are not on Earth are bad input. Anything else is wrong usage.
+            return parse_option(name, parse_point, value, InputError if is_point(value) else OptionError)
+
+        is_free = isinstance(end, str) and end.strip().lower() == ANYWHERE
+        return cls(point("start", start), ANYWHERE if is_free else point("end", end))
 
     @property
     def points(self) -> dict[str, Point]:
@@ -154,12 +156,14 @@ def parse_option(
         raise fault(f"--{name.replace('_', '-')}: {error}") from error
 
 
-def is_pair(value: Any) -> bool:
-    """Say whether a value is two numbers, as a point is."""
+def is_point(value: Any) -> bool:
+    """Say whether a value is two numbers, as a pair or as text with a comma."""
+    if isinstance(value, str):
+        return bool(re.fullmatch(r"\s*[-+]?[\d.]+\s*,\s*[-+]?[\d.]+\s*", value))
     return isinstance(value, list | tuple) and len(value) == 2 and all(isinstance(x, Real) for x in value)
 
 
 def _several(value: Any) -> tuple[Any, ...]:
     if value is None:
         return ()
-    return tuple(value) if isinstance(value, list | tuple | set) and not is_pair(value) else (value,)
+    return tuple(value) if isinstance(value, list | tuple | set) and not is_point(value) else (value,)

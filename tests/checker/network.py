@@ -18,8 +18,8 @@ def matches(tags, selectors):
 
 
 class Network:
-    def __init__(self, raw, profile, serve=(), avoid=(), depots=()):
-        self.raw = raw
+    def __init__(self, raw, profile, serve=(), avoid=(), depots=(), bans_u_turns=False):
+        self.raw, self.bans_u_turns = raw, bans_u_turns
         self.roles = {way: role for way, tags in raw.tags.items() if (role := rules.role(tags, profile))}
         on_ways = raw.barriers.keys() & {node for way in self.roles for node in raw.node_ids[way]}
         self.blocked = {raw.nodes[node] for node in on_ways if rules.blocks(raw.barriers[node], profile)}
@@ -64,13 +64,17 @@ class Network:
             return "passes a barrier", ()
         if step == reverse(last) and step[1] not in self.junctions and step[1] not in self.depots:
             return "is a U-turn between junctions", ()
+        if step == reverse(last) and self.bans_u_turns and not self.is_dead_end(last):
+            return "is a banned U-turn", ()
         live = (*pending, *self.restrictions.get(last, ()))
         for number, kind, rest in live:
             if kind == "no" and rest == (step,):
                 return f"breaks restriction {number}", ()
-        only = [(number, rest) for number, kind, rest in live if kind == "only"]
-        if only and all(rest[0] != step for _, rest in only):
-            return f"breaks restriction {only[0][0]}", ()
+        # Orders that begin together are alternatives. One that began earlier binds as well.
+        for begun in (pending, live[len(pending) :]):
+            only = [(number, rest) for number, kind, rest in begun if kind == "only"]
+            if only and all(rest[0] != step for _, rest in only):
+                return f"breaks restriction {only[0][0]}", ()
         return None, tuple(
             (number, kind, rest[1:]) for number, kind, rest in live if rest[1:] and rest[0] == step
         )

@@ -1,7 +1,7 @@
 """The checks on one folder of results."""
 
-from itertools import pairwise
-from math import isclose
+from itertools import compress, pairwise
+from math import inf, isclose
 
 import numpy as np
 import shapely
@@ -47,7 +47,8 @@ def find_faults(
     if osm_file is None:
         return faults + list(layer_faults(written, *layer))
 
-    network = Network(read_raw_map(osm_file), profile, serve, avoid, _depots(written, start, end))
+    depots = _depots(written, start, end)
+    network = Network(read_raw_map(osm_file), profile, serve, avoid, depots, u_turn_penalty == inf)
     if area is not None and not isinstance(area, shapely.Geometry):
         area = shapely.box(*area)
     must, may = wanted_steps(network, serve, skip, area)
@@ -55,21 +56,22 @@ def find_faults(
         must, may = set(), {step for way in network.steps for step in network.along(way)}
     faults += coverage_faults(written, network, must, may, both_sides)
 
-    u_turns, states = [], []
+    u_turns, serving_states = [], []
     for route in written.routes:
         steps = [step for line in route for step in line.steps]
         is_cycle = start is None and end is None
         # A cycle must be legal from any of its points, so it is driven twice.
         walk_faults, states = _drive(network, steps * (2 if is_cycle else 1))
         faults += walk_faults
+        serving_states += compress(states, (line.properties["serve"] for line in route for _ in line.steps))
         turns = pairwise(steps + steps[:1] * is_cycle)
         u_turns.append(sum(after == reverse(step) and not network.is_dead_end(step) for step, after in turns))
     if sum(u_turns) != written.summary["u_turns"]:
         faults.append(f"the summary counts {written.summary['u_turns']} U-turns, not {sum(u_turns)}")
     if written.summary["minimize"] == "distance" and not side_penalties:
         faults += _cost_faults(written, network, profile, u_turns, u_turn_penalty)
-    if states and written.unserved and not (max_length or max_time or both_sides):
-        reachable = network.round_trip_steps(states[len(states) // 2])
+    if serving_states and written.unserved and not (max_length or max_time or both_sides):
+        reachable = network.round_trip_steps(serving_states[len(serving_states) // 2])
         faults += [
             f"way {line.way} is reported as unserved, but a round trip can reach it"
             for line in written.unserved

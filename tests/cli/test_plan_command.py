@@ -65,6 +65,7 @@ def test_negative_coordinates_need_no_quotes(command, town, separator):
     [
         (["--max-length", "far"], "--max-length"),
         (["--max-time", "0"], "--max-time"),
+        (["--start", "home"], "LAT,LON"),
         (["--speed", "0"], "--speed"),
         (["--routes", "0"], "--routes"),
         (["--profile", "boat"], "--profile"),

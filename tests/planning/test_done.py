@@ -126,9 +126,9 @@ def test_with_both_sides_a_track_does_only_its_own_side(town, checked_plan):
 
 
 def test_an_earlier_tour_does_what_it_served(grid, tmp_path):
-    cpp_gis.plan_tour(grid.path, serve="name=AB,KL", start=grid.at("A", 70)).save(
-        tmp_path / "monday", "geojson,gpx,gpkg"
-    )
+    monday = cpp_gis.plan_tour(grid.path, serve="name=AB,KL", start=grid.at("A", 70))
+    monday.save(tmp_path / "monday", "geojson,gpx,gpkg")
+    assert done_by(grid, monday.to_geodataframe()) == {"AB", "KL"}
     assert done_by(grid, tmp_path / "monday" / "tour.geojson") == {"AB", "KL"}
     assert done_by(grid, tmp_path / "monday") == {"AB", "KL"}
     assert done_by(grid, tmp_path / "monday" / "tour.gpkg") == {"AB", "KL"}

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
@@ -16,6 +17,7 @@ from cpp_gis.planning.flat_map import FlatMap
 from cpp_gis.planning.job import warn
 from cpp_gis.planning.selection.cleaning import clean
 from cpp_gis.planning.selection.matching import Matcher
+from cpp_gis.planning.selection.selectors import describe
 from cpp_gis.planning.selection.stretches import covered_m, stretches_along
 from cpp_gis.solver.problem import Bools, Floats
 
@@ -38,7 +40,7 @@ def done_passages(flat: FlatMap, sources: Sequence[Any], by_direction: bool) -> 
     matcher = Matcher(flat)
     found = [_stretches(flat, matcher, source) for source in sources]
     warnings = [
-        warn(f"--done {source}: none of it lies on these streets.")[0]
+        warn(f"--done {describe(source)}: none of it lies on these streets.")[0]
         for source, stretches in zip(sources, found, strict=True)
         if len(stretches) == 0
     ]
@@ -70,12 +72,12 @@ def _stretches(flat: FlatMap, matcher: Matcher, source: Any) -> Floats:
     return np.vstack(stretches)
 
 
-def done_files(source: Any) -> tuple[list[Path], list[Path]]:
+def done_files(source: Any) -> tuple[Sequence[Path | gpd.GeoDataFrame], list[Path]]:
     """Return the layers that a value of ``--done`` names, and its recorded tracks."""
+    if isinstance(source, gpd.GeoDataFrame):
+        return [source], []
     if not isinstance(source, str | os.PathLike):
-        raise InputError(
-            f"--done takes the path of a track, a tour or a folder, not a {type(source).__name__}."
-        )
+        raise InputError(f"--done takes the path of a track, a tour or a folder, not {describe(source)}.")
     path = Path(source).expanduser()
     if path.suffix.lower() in LAYER_SUFFIXES or LAYER_MARK in str(path):
         return [path], []

@@ -1,7 +1,6 @@
 """What ``--serve``, ``--skip`` and ``--avoid`` name: tags, or files and objects with geometry."""
 
 import os
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -22,11 +21,9 @@ from cpp_gis.planning.flat_map import FlatMap
 from cpp_gis.planning.selection import shapes
 from cpp_gis.planning.stops import STOP_WITHIN_M, snap_points
 from cpp_gis.planning.tags import match_tags
-from cpp_gis.planning.wishes import is_pair
+from cpp_gis.planning.wishes import is_point
 from cpp_gis.solver.problem import Bools
 from cpp_gis.units import parse_point
-
-TYPED_POINT = re.compile(r"\s*[-+]?[\d.]+\s*,\s*[-+]?[\d.]+\s*")
 
 
 @dataclass
@@ -64,7 +61,7 @@ def _add_geometry(selected: Selected, flat: FlatMap, option: str, selector: Any)
     links |= _by_polygons(flat, option, simple_parts(geometry, "polygons")[0])
     snapped = snap_points(flat, points, flat.streets.links["role"] != "on_request")["link"].to_numpy()
     if not (links.any() or (snapped >= 0).any()):
-        raise InputError(f"{option} {_name(selector)} matches no street. {_whereabouts(flat, geometry)}")
+        raise InputError(f"{option} {describe(selector)} matches no street. {_whereabouts(flat, geometry)}")
     if option != "--serve":
         links[snapped[snapped >= 0]] = True
     elif len(points):
@@ -91,7 +88,7 @@ def _by_polygons(flat: FlatMap, option: str, polygons: Geometries) -> Bools:
 
 def _read(option: str, selector: Any) -> tuple[pd.DataFrame, Geometries]:
     """Return the user's rows and the geometry of each, in longitude and latitude."""
-    if is_pair(selector) or (isinstance(selector, str) and TYPED_POINT.fullmatch(selector)):
+    if is_point(selector):
         lat, lon = parse_point(selector)
         selector = pd.DataFrame({"lat": [lat], "lon": [lon]})
     if isinstance(selector, shapely.Geometry):
@@ -99,11 +96,11 @@ def _read(option: str, selector: Any) -> tuple[pd.DataFrame, Geometries]:
     is_file = isinstance(selector, str | os.PathLike)
     if not (is_file or isinstance(selector, pd.DataFrame | gpd.GeoSeries)):
         raise InputError(
-            f"{option} takes key=value, a point, a path, a table or geometry, not {_name(selector)}."
+            f"{option} takes key=value, a point, a path, a table or geometry, not {describe(selector)}."
         )
     if is_file and not Path(selector).suffix and not is_path(selector):
         raise InputError(
-            f"{option} {_name(selector)} is neither key=value nor a file. "
+            f"{option} {describe(selector)} is neither key=value nor a file. "
             f"To choose a street by its name, write {option} 'name={selector}'."
         )
     if is_table(selector) if is_file else not isinstance(selector, gpd.GeoDataFrame | gpd.GeoSeries):
@@ -113,8 +110,9 @@ def _read(option: str, selector: Any) -> tuple[pd.DataFrame, Geometries]:
     return as_text(pd.DataFrame(layer.drop(columns="geometry"))), layer.geometry.to_numpy()
 
 
-def _name(selector: Any) -> str:
-    is_short = isinstance(selector, str | os.PathLike) or is_pair(selector)
+def describe(selector: Any) -> str:
+    """Name an option's value in a message."""
+    is_short = isinstance(selector, str | os.PathLike) or is_point(selector)
     return repr(str(selector)) if is_short else f"a {type(selector).__name__}"
 
 
