@@ -65,7 +65,7 @@ def draw(places, streets, *routes, unserved=(), origin=(48.0, 11.0), profile="dr
             )
     links = gpd.GeoDataFrame(rows, crs=4326)
     passages = _passages(links, link_of, routes)
-    left = links.iloc[[link_of[tuple(pair)][0] for pair in unserved]].assign(reason="no way back")
+    left = links.iloc[[link_of[tuple(pair)][0] for pair in unserved]].assign(reason="No way back.")
     network = Streets(
         links, pd.DataFrame(index=links.index), profile=profile, credit="© OpenStreetMap contributors"
     )

@@ -32,7 +32,7 @@ def test_the_summary_and_the_unserved_streets_are_always_written(saved):
     assert [summary[key] for key in ("length_m", "served_m", "unserved_m")] == pytest.approx([800, 700, 100])
     assert summary["routes"] == [pytest.approx({"length_m": 800, "served_m": 700, "duration_s": 80})]
     assert [street["properties"]["reason"] for street in features(folder / "unserved.geojson")] == [
-        "no way back"
+        "No way back."
     ]
 
 

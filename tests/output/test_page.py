@@ -207,7 +207,7 @@ def test_an_unserved_street_tells_its_reason(show):
     page = show(build_map(itinerary))
     page.click("#tabs >> text=Not served")
     page.click("#unserved .row")
-    expect(page.locator(".popup")).to_contain_text("Not served: no way back")
+    expect(page.locator(".popup")).to_contain_text("Not served. No way back.")
     assert RED in colours_at(page, itinerary.unserved.geometry.iloc[0])
 
 
@@ -288,5 +288,5 @@ def test_tiles_are_asked_for_only_when_they_are_turned_on(show):
 def test_a_plan_without_a_route_shows_why(show):
     page = show(build_map(block()))
     expect(page.locator("#headline")).to_have_text("No street could be served")
-    expect(page.locator("#unserved .row")).to_contain_text("no way back")
+    expect(page.locator("#unserved .row")).to_contain_text("No way back.")
     expect(page.locator("#player")).to_be_hidden()

@@ -95,9 +95,10 @@ function placeNumbers(view, tour, state, routes, lanes, space) {
     const distances = [24, 48, 72].filter((distance) => distance < length - 12);
     if (current || view.metresPerPixel >= NUMBERS_FROM) distances.push(length / 2);
     const spots = distances.map((distance) => along(way, distance));
-    const spot = spots.find((at) => space.take([at], 11)) ?? (step === current && spots[0]);
+    const text = `${step.number}`;
+    const spot = spots.find((at) => space.take(spread({ ...at, dx: 1, dy: 0 }, 5 * (text.length - 1)), 11)) ?? (step === current && spots[0]);
     const [fill, size] = step === current ? [HALO_COLOUR, 12] : ["#fff", 10];
-    return spot ? [{ ...spot, text: `${step.number}`, fill, size, ink: INK, edge: step.route.colour }] : [];
+    return spot ? [{ ...spot, text, fill, size, ink: INK, edge: step.route.colour }] : [];
   });
 }
 

@@ -44,6 +44,6 @@ function describe(thing, tour, state, actions) {
     return button("", () => actions.goTo(step), ...chip, title, element("br"), step.instruction);
   });
   const idle = state.route ? "Not on this route." : "Needs no service, and is not passed.";
-  const remark = thing.reason ? `Not served: ${thing.reason}` : !passes.length && idle;
+  const remark = thing.reason ? `Not served. ${thing.reason}` : !passes.length && idle;
   return popup(nameOf(thing), ...paragraphs(remark), ...passes);
 }
