@@ -69,7 +69,7 @@ class Monitor(logging.Handler):
             return
         self._has_tour = True
         within = f", {verdict(False, cost / bound - 1)}" if bound > 0 else ""
-        message = f"Best so far: {self._cost_text(cost)}{within}. Ctrl-C takes it."
+        message = f"Best cost so far: {self._cost_text(cost)}{within}. Ctrl-C takes it."
         if self._is_live:
             self._spinner.update(self._task, description=message)
         elif time.monotonic() - self._reported_at >= REPORT_EVERY_S:

@@ -10,7 +10,7 @@ from cpp_gis.errors import InputError, OptionError
 
 if TYPE_CHECKING:
     from cpp_gis.files.edge_lists import EdgeList
-    from cpp_gis.solver.tour import Tour
+    from cpp_gis.solver.tour import Routes, Tour
 
 Method = Literal["auto", "cycles", "enumerate", "flow-model", "sequence-model"]
 
@@ -54,6 +54,7 @@ def solve(
     from cpp_gis.files.edge_lists import read_edge_list
     from cpp_gis.solver.methods import find_tour
     from cpp_gis.solver.problem import Problem
+    from cpp_gis.solver.routes import find_routes
     from cpp_gis.solver.search import Search
 
     with Monitor(quiet, _number) as monitor, monitor.searching():
@@ -73,8 +74,6 @@ def solve(
             tour = find_tour(problem, search, method)
             result = _quality(tour) | _walk(edges, tour) | {"notes": list(tour.notes)}
         else:
-            from cpp_gis.solver.routes import find_routes
-
             tours = find_routes(problem, search, count=routes, compact=False)
             result = _quality(tours) | {"routes": [_walk(edges, tour) for tour in tours]}
     if as_json:
@@ -90,10 +89,9 @@ def _node(edges: "EdgeList", name: str) -> Any:
     return nodes[name]
 
 
-def _quality(result: Any) -> dict[str, Any]:
-    cost, bound = float(result.cost), float(result.lower_bound)
-    gap = max(cost / bound - 1, 0.0) if bound > 0 else float(cost > 0)
-    return {"cost": cost, "lower_bound": bound, "gap": gap, "optimal": bool(result.optimal)}
+def _quality(result: "Tour | Routes") -> dict[str, Any]:
+    figures = {name: float(getattr(result, name)) for name in ("cost", "lower_bound", "gap")}
+    return figures | {"optimal": bool(result.optimal)}
 
 
 def _walk(edges: "EdgeList", tour: "Tour") -> dict[str, Any]:

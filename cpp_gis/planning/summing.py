@@ -34,16 +34,11 @@ def summarise(
         objective="longest" if len(figures) > 1 else "total",
         cost=float(routes.cost),
         lower_bound=float(routes.lower_bound),
-        gap=gap(routes.cost, routes.lower_bound),
+        gap=float(routes.gap),
         optimal=bool(routes.optimal),
         routes=figures,
         done_m=job.service_m(job.wanted & job.done),
     )
-
-
-def gap(cost: float, lower_bound: float) -> float:
-    """Return the fraction by which a cost exceeds its bound, and 1 if the bound is 0 and it is not."""
-    return max(float(cost / lower_bound - 1), 0.0) if lower_bound > 0 else float(cost > 0)
 
 
 def _u_turns(route: pd.DataFrame, is_cycle: bool) -> int:
