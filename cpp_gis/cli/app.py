@@ -57,8 +57,12 @@ def run(arguments: Sequence[str] | None) -> None:
     """Run a command, and turn an error raised on purpose into one message and an exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a name that the terminal lacks is no reason to fail
+    words = _rejoined(sys.argv[1:] if arguments is None else arguments)
     try:
-        app(_rejoined(sys.argv[1:] if arguments is None else arguments), prog_name="cpp-gis")
+        if "" in words:  # as a path, it would be the current folder
+            before = " ".join(["cpp-gis", *words[: words.index("")]])
+            raise OptionError(f"The value after '{before}' is empty. Is a shell variable not set?")
+        app(words, prog_name="cpp-gis")
     except CppGisError as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(2 if isinstance(error, OptionError) else 1)

@@ -16,7 +16,7 @@ from cpp_gis.output.options import OutputOptions
 from cpp_gis.output.text import distance_text, duration_text
 from cpp_gis.plan import plan_tour
 from cpp_gis.planning.source import input_paths
-from cpp_gis.planning.wishes import Choice, parse_option
+from cpp_gis.planning.wishes import Choice, Sharing, parse_option
 from cpp_gis.units import parse_length
 
 
@@ -38,8 +38,8 @@ def plan_and_save(
         options = OutputOptions(formats or None, units, stage_m, gpx_turns, tiles)
     except InputError as error:
         raise OptionError(str(error)) from error
-    is_limited = bool(keywords.get("max_length") or keywords.get("max_time"))
-    _check_folder(folder, options, keywords, is_limited)
+    sharing = Sharing.parse(keywords.get("routes"), keywords.get("max_length"), keywords.get("max_time"))
+    _check_folder(folder, options, sharing.count, keywords)
 
     def cost_text(cost: float) -> str:
         return duration_text(cost) if keywords.get("minimize") == "time" else distance_text(cost, units)
@@ -55,16 +55,16 @@ def plan_and_save(
     if as_json:
         typer.echo(json.dumps(asdict(plan.summary), indent=2))
     else:
-        print_rows([*report.figures(plan, units, is_limited), *report.files(folder, paths)])
+        print_rows([*report.figures(plan, units, sharing.is_limited), *report.files(folder, paths)])
 
 
-def _check_folder(folder: str, options: OutputOptions, keywords: dict[str, Any], is_limited: bool) -> None:
+def _check_folder(folder: str, options: OutputOptions, routes: int | None, keywords: dict[str, Any]) -> None:
     serve, skip, avoid, done = map(keywords.get, ("serve", "skip", "avoid", "done"))
     choice = Choice.parse(serve, skip, avoid, done, both_sides=False)
     check_folder(
         folder,
         options,
         input_paths(keywords["streets"], keywords.get("area"), choice),
-        routes=keywords.get("routes") or (None if is_limited else 1),
+        routes=routes,
         stops=any(map(is_table, choice.serve)),
     )

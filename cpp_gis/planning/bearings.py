@@ -13,11 +13,11 @@ TURN_DEGREES = 45.0
 EARTH_RADIUS_M = 6_371_000.0
 
 
-def end_bearings(lines: ArrayLike, look_m: float = LOOK_M) -> tuple[Floats, Floats]:
+def end_bearings(lines: ArrayLike) -> tuple[Floats, Floats]:
     """Return the bearing with which each line leaves its start, and with which it reaches its end.
 
     Lines are in longitude and latitude. Bearings are degrees clockwise from north, taken over
-    ``look_m`` metres, or over half of a shorter line.
+    `LOOK_M`, or over half of a shorter line.
     """
     lines = np.asarray(lines)
     if len(lines) == 0:
@@ -38,7 +38,7 @@ def end_bearings(lines: ArrayLike, look_m: float = LOOK_M) -> tuple[Floats, Floa
         north = z * np.cos(lat[end]) - (x * np.cos(lon[end]) + y * np.sin(lon[end])) * np.sin(lat[end])
         return np.asarray(np.degrees(np.arctan2(east, north)))
 
-    look = np.minimum(look_m, (along[last] - along[first]) / 2)
+    look = np.minimum(LOOK_M, (along[last] - along[first]) / 2)
     return bearing(first, look) % 360, (bearing(last, -look) + 180) % 360
 
 

@@ -96,7 +96,8 @@ def either_way(passages: Bools) -> Bools:
     return np.asarray(passages.any(axis=1))
 
 
-def warn(message: str) -> tuple[str]:
-    """Log a warning, and return it to be kept with the result."""
-    logging.getLogger(__name__).warning(message)
-    return (message,)
+def warn(*messages: str) -> tuple[str, ...]:
+    """Log warnings, and return them to be kept with the result."""
+    for message in messages:
+        logging.getLogger(__name__).warning(message)
+    return messages

@@ -27,8 +27,6 @@ def lay_out(
     unserved = _unserved(job, formulation, routes, wishes, passages)
     summary = summarise(job, passages, unserved, routes, wishes)
     warnings = job.streets.warnings + job.warnings
-    if wishes.pace.stop_s and not job.stops:
-        warnings += warn("--stop-time has no effect, since --serve names no points.")
     if 0 < len(summary.routes) < (wishes.sharing.routes or 0):
         warnings += warn(
             f"There is work for only {len(summary.routes)} of the {wishes.sharing.routes} routes."

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cpp_gis.files.columns import counted
+from cpp_gis.planning.doubts import with_doubts
 from cpp_gis.planning.flat_map import FlatMap
 from cpp_gis.planning.formulation import formulate
 from cpp_gis.planning.itinerary import Itinerary
@@ -25,7 +26,7 @@ def plan_itinerary(
 ) -> Itinerary:
     """Select the streets, state the problem, solve it, and lay the answer back on the map."""
     flat = FlatMap(streets)
-    job = settle(select(flat, wishes.choice), flat, wishes)
+    job = with_doubts(settle(select(flat, wishes.choice), flat, wishes), wishes)
     formulation = formulate(job, wishes)
     log.info("Planning the service of %s", counted(int(job.to_serve.any(axis=1).sum()), "link"))
     # The time limit is the search's alone, however long the streets took to read.

@@ -1,11 +1,12 @@
 """Ask the solver for one tour, or for several routes within their limits."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from cpp_gis.errors import InputError
 from cpp_gis.planning.formulation import Formulation
 from cpp_gis.planning.wishes import Sharing
-from cpp_gis.solver.methods import find_tour
 from cpp_gis.solver.routes import Limit, find_routes
 from cpp_gis.solver.search import Search
 from cpp_gis.solver.tour import Routes
@@ -13,31 +14,21 @@ from cpp_gis.solver.tour import Routes
 
 def find(formulation: Formulation, sharing: Sharing, search: Search) -> Routes:
     """Return the routes, of which a single tour is the simplest case."""
-    problem = formulation.problem
-    if not problem.required.any():
-        return Routes((), cost=0.0, lower_bound=0.0, optimal=True)
-    if sharing.is_one_tour:
-        tour = find_tour(problem, search)
-        return Routes((tour,), tour.cost, tour.lower_bound, tour.optimal)
+    routes = find_routes(formulation.problem, search, sharing.count, list(_limits(formulation, sharing)))
+    if formulation.problem.required.any() and not any(tour.serves.any() for tour in routes):
+        nearest = min(routes.too_far.values(), default=None)
+        remedy = f"{limits_needed(sharing, nearest)} would reach one." if nearest else "Raise it."
+        raise InputError(f"No wanted street can be served within the limit on a route. {remedy}")
+    return routes
 
-    limits = []
+
+def _limits(formulation: Formulation, sharing: Sharing) -> Iterator[Limit]:
     if sharing.max_length_m:
         length_m = formulation.length_m
-        limits.append(Limit(sharing.max_length_m, length_m, length_m, length_m))
+        yield Limit(sharing.max_length_m, length_m, length_m, length_m)
     if sharing.max_time_s:
         service_s = np.where(formulation.passable, formulation.service_s, 0).max(axis=1)
-        limits.append(
-            Limit(sharing.max_time_s, formulation.travel_s[:, 0], formulation.travel_s[:, 1], service_s)
-        )
-    routes = find_routes(problem, search, count=sharing.routes, limits=limits)
-    if not any(tour.serves.any() for tour in routes):
-        least = (
-            f" {limits_needed(sharing, min(routes.too_far.values()))} would reach one."
-            if routes.too_far
-            else ""
-        )
-        raise InputError(f"No wanted street can be served within the limit on a route.{least}")
-    return routes
+        yield Limit(sharing.max_time_s, formulation.travel_s[:, 0], formulation.travel_s[:, 1], service_s)
 
 
 def limits_needed(sharing: Sharing, needed: tuple[float, ...]) -> str:

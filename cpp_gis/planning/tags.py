@@ -36,8 +36,8 @@ def match_tags(streets: Streets, option: str, selector: str) -> tuple[Bools, tup
     missing = sorted(values - known)
     if not values & known:
         raise InputError(f"{option} {selector!r} matches no street. {_near(text, known)}")
-    warnings = [warn(f"{option}: no street has {key}={value}. {_near(value, known)}")[0] for value in missing]
-    return np.asarray(column.isin([cell for cell, held in holds.items() if held & values])), tuple(warnings)
+    warnings = warn(*(f"{option}: no street has {key}={value}. {_near(value, known)}" for value in missing))
+    return np.asarray(column.isin([cell for cell, held in holds.items() if held & values])), warnings
 
 
 def tag_is(streets: Streets, key: str, values: Iterable[str]) -> Bools:

@@ -130,9 +130,14 @@ class Sharing:
         return sharing
 
     @property
-    def is_one_tour(self) -> bool:
-        """Whether a single route without a limit does all the work."""
-        return self.routes in (None, 1) and self.max_length_m is None and self.max_time_s is None
+    def is_limited(self) -> bool:
+        """Whether a route has a limit."""
+        return self.max_length_m is not None or self.max_time_s is not None
+
+    @property
+    def count(self) -> int | None:
+        """The number of routes, or None if the search is to find the fewest."""
+        return self.routes or (None if self.is_limited else 1)
 
 
 @dataclass(frozen=True)

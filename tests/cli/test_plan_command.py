@@ -22,7 +22,7 @@ def block(town):
 
 @pytest.fixture
 def no_search(monkeypatch):
-    monkeypatch.setattr(solving, "find_tour", lambda *_: pytest.fail("The search began."))
+    monkeypatch.setattr(solving, "find_routes", lambda *_: pytest.fail("The search began."))
 
 
 def test_results_go_to_standard_output_and_progress_to_standard_error(command, block):
@@ -66,6 +66,7 @@ def test_negative_coordinates_need_no_quotes(command, town, separator):
         (["--max-length", "far"], "--max-length"),
         (["--max-time", "0"], "--max-time"),
         (["--start", "home"], "LAT,LON"),
+        (["--done", ""], "--done' is empty"),
         (["--speed", "0"], "--speed"),
         (["--routes", "0"], "--routes"),
         (["--profile", "boat"], "--profile"),
@@ -96,6 +97,7 @@ def test_no_streets_and_no_area_is_wrong_usage(command):
         ["town.osm", "--area", "1,1,2,2"],
         ["town.osm", "--start", "139.7,35.6"],
         ["town.osm", "--done", "missing.gpx"],
+        ["town.osm", "--done", "~no-such-user/runs"],
         ["town.osm", "--serve", "addresses.csv"],
         ["town.osm", "--done", "tour/tour.geojson"],
     ],
@@ -123,18 +125,32 @@ def test_with_nothing_left_it_says_so(command, block):
     assert (outcome.status, outcome.out.splitlines()[0]) == (0, "Nothing is left to serve.")
 
 
-def test_ctrl_c_stops_the_search_and_writes_the_best_tour(command, block, monkeypatch):
-    find_tour, handler = solving.find_tour, signal.getsignal(signal.SIGINT)
+def test_a_limit_without_its_unit_is_pointed_out(command, block):
+    outcome = command("plan", block.path, "--max-time", "6")
+    assert outcome.status == 1 and "only 6 seconds" in outcome.err and "6h" in outcome.err
 
-    def interrupted(problem, search):
+
+def test_a_limited_plan_says_what_is_done_and_what_its_bound_covers(command, block):
+    command("plan", block.path, "--serve", "name=AB", "-o", "first", "--format", "geojson")
+    outcome = command(
+        "plan", block.path, "--done", "first", "--routes", 1, "--max-length", 450, "--profile", "walk"
+    )
+    assert "200 m before (33% of the wanted streets)" in outcome.out and "for these streets" in outcome.out
+    assert_sound("tour", block.path, profile="walk", skip=["name=AB"], max_length=450)
+
+
+def test_ctrl_c_stops_the_search_and_writes_the_best_tour(command, block, monkeypatch):
+    find_routes, handler = solving.find_routes, signal.getsignal(signal.SIGINT)
+
+    def interrupted(problem, search, *rest):
         def progress(cost, bound):
             search.progress(cost, bound)
             if not search.stop.is_set():
                 signal.raise_signal(signal.SIGINT)
 
-        return find_tour(problem, replace(search, progress=progress))
+        return find_routes(problem, replace(search, progress=progress), *rest)
 
-    monkeypatch.setattr(solving, "find_tour", interrupted)
+    monkeypatch.setattr(solving, "find_routes", interrupted)
     outcome = command("plan", block.path)
     assert outcome.status == 0 and "stopped early" in outcome.err
     assert signal.getsignal(signal.SIGINT) == handler
@@ -142,7 +158,7 @@ def test_ctrl_c_stops_the_search_and_writes_the_best_tour(command, block, monkey
 
 
 def test_ctrl_c_before_there_is_a_tour_quits(command, block, monkeypatch):
-    monkeypatch.setattr(solving, "find_tour", lambda *_: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(solving, "find_routes", lambda *_: signal.raise_signal(signal.SIGINT))
     assert command("plan", block.path).status == 130
     assert not Path("tour").exists()
 

@@ -55,11 +55,11 @@ def test_saving_over_an_input_is_refused(block, tmp_path, done):
 
 def test_the_time_limit_starts_with_the_search(block, monkeypatch):
     read_at, searches = [], []
-    read, find = source.read_streets, solving.find_tour
+    read, find = source.read_streets, solving.find_routes
     monkeypatch.setattr(
         source, "read_streets", lambda *a, **k: (read(*a, **k), read_at.append(monotonic()))[0]
     )
-    monkeypatch.setattr(solving, "find_tour", lambda problem, s: searches.append(s) or find(problem, s))
+    monkeypatch.setattr(solving, "find_routes", lambda *given: searches.append(given[1]) or find(*given))
     cpp_gis.plan_tour(block.path, time_limit="1min")
     assert searches[0].time_limit == 60 and searches[0].started >= read_at[0]
 

@@ -12,12 +12,13 @@ import shapely
 
 from cpp_gis.errors import InputError
 from cpp_gis.files.layers import LAYER_MARK, read_layer, simple_parts
+from cpp_gis.files.opening import existing_file
 from cpp_gis.files.tracks import Segment, read_track_files, read_tracks, track_files
 from cpp_gis.planning.flat_map import FlatMap
 from cpp_gis.planning.job import warn
 from cpp_gis.planning.selection.cleaning import clean
 from cpp_gis.planning.selection.matching import Matcher
-from cpp_gis.planning.selection.selectors import describe
+from cpp_gis.planning.selection.selectors import describe, is_path
 from cpp_gis.planning.selection.stretches import covered_m, stretches_along
 from cpp_gis.solver.problem import Bools, Floats
 
@@ -39,15 +40,12 @@ def done_passages(flat: FlatMap, sources: Sequence[Any], by_direction: bool) -> 
     log.info("Matching what is done to the streets")
     matcher = Matcher(flat)
     found = [_stretches(flat, matcher, source) for source in sources]
-    warnings = [
-        warn(f"--done {describe(source)}: none of it lies on these streets.")[0]
-        for source, stretches in zip(sources, found, strict=True)
-        if len(stretches) == 0
-    ]
+    astray = [source for source, stretches in zip(sources, found, strict=True) if len(stretches) == 0]
+    warnings = warn(*(f"--done {describe(source)}: none of it lies on these streets." for source in astray))
     length_m = flat.length_m[:, None]
     missing_m = length_m - covered_m(flat, np.vstack(found), by_direction=by_direction)
     allowed_m = np.clip(MISSING_M, MISSING_SHARE * length_m, None).clip(max=MISSING_SHARE_IF_SHORT * length_m)
-    return missing_m <= allowed_m, tuple(warnings)
+    return missing_m <= allowed_m, warnings
 
 
 def _stretches(flat: FlatMap, matcher: Matcher, source: Any) -> Floats:
@@ -78,7 +76,7 @@ def done_files(source: Any) -> tuple[Sequence[Path | gpd.GeoDataFrame], list[Pat
         return [source], []
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"--done takes the path of a track, a tour or a folder, not {describe(source)}.")
-    path = Path(source).expanduser()
+    path = Path(source).expanduser() if is_path(source) else existing_file(source)
     if path.suffix.lower() in LAYER_SUFFIXES or LAYER_MARK in str(path):
         return [path], []
     tours = sorted(path.rglob("tour.geojson"))
