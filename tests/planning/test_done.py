@@ -116,6 +116,13 @@ def test_a_dead_end_is_done_by_turning_in_sight_of_its_end(town):
     assert done_by(place, track, ["AB", "BC", "BD"]) == {"AB", "BD"}
 
 
+def test_a_stub_too_short_for_a_track_to_show_is_done_by_passing_it(town, monkeypatch):
+    monkeypatch.setattr("tests.planning.towns.GRID_M", 6)
+    place = town("A         B         C         D\n          E\n\n\n                    F", "AB BC CD BE CF")
+    track = record(place, noisy(along(place, "AD"), 2))
+    assert done_by(place, track, ["AB", "BE", "CF"]) == {"AB", "BE"}
+
+
 def test_with_both_sides_a_track_does_only_its_own_side(town, checked_plan):
     place = town("A B", "AB")
     tour = checked_plan(

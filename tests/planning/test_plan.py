@@ -1,3 +1,4 @@
+import copy
 import inspect
 import json
 from dataclasses import asdict
@@ -5,12 +6,15 @@ from pathlib import Path
 from time import monotonic
 
 import folium
+import networkx
+import osmnx
 import pytest
 import typer
 
 import cpp_gis
 from cpp_gis.cli.app import app
 from cpp_gis.planning import solving, source
+from tests.checker import assert_sound
 
 
 @pytest.fixture
@@ -37,6 +41,21 @@ def test_the_callers_streets_stay_as_they_were(block):
     before = streets.links.copy(deep=True)
     cpp_gis.plan_tour(streets, start=block.at("A", 50), avoid="name=DC", speed=10, both_sides=True)
     assert streets.links.equals(before)
+
+
+@pytest.mark.parametrize("projected", [False, True])
+@pytest.mark.parametrize("simplified", [False, True])
+def test_the_callers_own_graph(town, tmp_path, simplified, projected):
+    place = town("E A B F\n  C", {"EA": {}, "AB": {"oneway": "yes"}, "BF": {}, "BCA": {}})
+    graph = osmnx.graph_from_xml(place.path, simplify=simplified)
+    graph = osmnx.project_graph(graph) if projected else graph
+    before = copy.deepcopy(graph)
+    plan = cpp_gis.plan_tour(graph, start=place.at("E", 50))
+    plan.save(tmp_path / "out", "geojson")
+
+    assert plan.summary.length_m == pytest.approx(800 + 200 + 100 + 100 * 5**0.5, abs=0.1)
+    assert_sound(tmp_path / "out", place.path, start=place.at("E", 50))
+    assert networkx.utils.graphs_equal(graph, before)
 
 
 def test_streets_keep_their_profile(block):

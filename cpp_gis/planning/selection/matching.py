@@ -24,6 +24,8 @@ from cpp_gis.solver.problem import Bools, Floats
 
 SEARCH_M = 45.0
 LINKS_PER_POINT = 5
+# A link shorter than this is lost in a receiver's noise.
+TINY_M = 8.0
 # A track that keeps further than this from a street runs along something else.
 OFF_STREET_M = 25.0
 LEAVING_COST = 4.0
@@ -72,6 +74,8 @@ class Matcher:
         self._bias = (WRONG_WAY_COST * ~legal_passages(flat.streets) + PATH_COST * is_path[:, None]).ravel()
         self._origin: list[int] = links[["tail", "head"]].to_numpy().ravel().tolist()
         self._length_m: list[float] = np.repeat(flat.length_m, 2).tolist()
+        self._tiny_links = np.flatnonzero(flat.length_m < TINY_M)
+        self._tiny_ends = links[["tail", "head"]].to_numpy()[self._tiny_links]
         self._graph = nx.Graph()
         # Of parallel links the shortest is added last, and stays.
         for link in sorted(np.flatnonzero(self.counts).tolist(), key=lambda link: -self._length_m[2 * link]):
@@ -84,7 +88,7 @@ class Matcher:
         """Return the stretches of links that a track covers."""
         steps_m = np.hypot(*np.diff(trace.points, axis=0).T).tolist()
         places = self._likeliest(self._places(trace), steps_m, trace.noise_m)
-        stretches = []
+        stretches, junctions = [], set()
         for (here, there), step_m in zip(pairwise(places), steps_m, strict=True):
             if here.passage >= 0 and there.passage >= 0:
                 for passage, begin, end in self._way(here, there, step_m, trace.noise_m):
@@ -92,6 +96,11 @@ class Matcher:
                     stretches.append(
                         (passage, length - end, length - begin) if passage % 2 else (passage, begin, end)
                     )
+                    if end >= length:
+                        junctions.add(self._origin[passage ^ 1])
+        # No track can show whether it entered a tiny link, so reaching one is enough.
+        tiny = self._tiny_links[np.isin(self._tiny_ends, list(junctions)).any(axis=1)]
+        stretches += [(passage, 0.0, TINY_M) for passage in np.r_[2 * tiny, 2 * tiny + 1]]
         return np.array(stretches, float).reshape(-1, 3)
 
     def _places(self, trace: Trace) -> list[list[Place]]:
