@@ -144,12 +144,19 @@ def test_an_earlier_tour_does_what_it_served(grid, tmp_path):
     )
 
 
-@pytest.mark.parametrize("name", ["tour.geojson", "tour.gpx", "tour.tcx", "tour.fit"])
+@pytest.mark.parametrize("name", ["tour.geojson", "tour.gpkg", "tour.gpx", "tour.tcx", "tour.fit"])
 def test_after_a_whole_tour_only_what_it_could_not_reach_is_left(town, tmp_path, name):
     place = town(GRID, "AB BC EF FG AE BF CG KL")
     cpp_gis.plan_tour(place.path).save(tmp_path / "monday", name.split(".")[1])
     plan = cpp_gis.plan_tour(place.path, done=tmp_path / "monday" / name)
     assert (plan.summary.routes, list(plan.unserved["name"])) == ((), ["KL"])
+
+
+def test_a_folder_may_hold_runs_tours_and_a_day_on_which_nothing_was_left(grid, tmp_path):
+    run = record(grid, along(grid, "AB"), name="log/run.gpx")
+    cpp_gis.plan_tour(grid.path, serve="name=KL").save(tmp_path / "log/monday", "geojson,gpx")
+    cpp_gis.plan_tour(grid.path, serve="name=AB", done=run).save(tmp_path / "log/tuesday", "geojson,gpx")
+    assert done_by(grid, tmp_path / "log") == {"AB", "KL"}
 
 
 def test_a_track_from_elsewhere_is_a_warning(grid):

@@ -58,6 +58,11 @@ def test_the_callers_own_graph(town, tmp_path, simplified, projected):
     assert networkx.utils.graphs_equal(graph, before)
 
 
+def test_without_a_time_limit_a_run_repeats():
+    first, second = (cpp_gis.plan_tour(cpp_gis.sample_path("kotka"), seed=3) for _ in range(2))
+    assert first.to_geodataframe().equals(second.to_geodataframe())
+
+
 def test_streets_keep_their_profile(block):
     streets = cpp_gis.read_streets(block.path, profile="walk")
     assert cpp_gis.plan_tour(streets).summary.duration_s > 400

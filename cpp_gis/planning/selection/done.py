@@ -77,6 +77,8 @@ def done_files(source: Any) -> tuple[Sequence[Path | gpd.GeoDataFrame], list[Pat
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"--done takes the path of a track, a tour or a folder, not {describe(source)}.")
     path = Path(source).expanduser() if is_path(source) else existing_file(source)
+    if path.name == "tour.gpkg":  # its unserved streets are lines too
+        return [Path(f"{path}{LAYER_MARK}tour")], []
     if path.suffix.lower() in LAYER_SUFFIXES or LAYER_MARK in str(path):
         return [path], []
     tours = sorted(path.rglob("tour.geojson"))
