@@ -1,3 +1,4 @@
+import geopandas as gpd
 import pandas as pd
 import pytest
 import shapely
@@ -197,6 +198,12 @@ def test_nobody_stops_on_a_motorway_in_a_tunnel_or_for_a_sidewalk(town, checked_
     assert served(checked_plan(place, serve=place.addresses(a=place.at("A", 150, -10)), profile=profile)) == [
         "CD"
     ]
+
+
+def test_a_stop_without_a_position_does_not_vanish(ladder):
+    stops = gpd.GeoDataFrame(geometry=[shapely.Point(ladder.at("A", 50)[::-1]), None], crs=4326)
+    with pytest.raises(InputError, match="1 of the 2 rows"):
+        cpp_gis.plan_tour(ladder.path, serve=stops)
 
 
 def test_the_users_own_order_column_is_kept(ladder):

@@ -107,6 +107,11 @@ def _read(option: str, selector: Any) -> tuple[pd.DataFrame, Geometries]:
         rows, points = read_points(selector)
         return rows, points.to_numpy()
     layer = read_layer(selector)
+    if not is_file and len(layer) < len(selector):  # as after geocoding, where some addresses failed
+        raise InputError(
+            f"{option}: {len(selector) - len(layer)} of the {len(selector)} rows have no geometry. "
+            "Fill it in or drop them."
+        )
     return as_text(pd.DataFrame(layer.drop(columns="geometry"))), layer.geometry.to_numpy()
 
 
