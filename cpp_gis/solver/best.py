@@ -7,13 +7,13 @@ import numpy as np
 
 from cpp_gis.solver.circulation import Circulation
 from cpp_gis.solver.network import Network
-from cpp_gis.solver.ordering import order_passages
+from cpp_gis.solver.ordering.order import order_passages
 from cpp_gis.solver.paths import Paths
-from cpp_gis.solver.precision import Precision
+from cpp_gis.solver.precision import FLOAT_ERROR, Precision
 from cpp_gis.solver.problem import Ints
 from cpp_gis.solver.search import Search
 from cpp_gis.solver.tour import Tour
-from cpp_gis.solver.walks import as_tour, walk_cost
+from cpp_gis.solver.walks import as_tour, serving, walk_cost
 
 
 class Best:
@@ -37,10 +37,10 @@ class Best:
         return self.cost < math.inf and self.precision.proves(self.bound, self.cost)
 
     @property
-    def gap(self) -> float:
-        """The share by which the circulation, or else the walk, may exceed the optimum."""
+    def cutoff(self) -> float:
+        """The cost below which a circulation is an improvement."""
         cost = min(self.cost, self.circulation.cost) if self.circulation else self.cost
-        return cost / self.bound - 1 if self.bound else math.inf
+        return cost - self.precision.least_gain(cost) / 2
 
     def offer(self, circulation: Circulation | None) -> None:
         """Take from a circulation whatever is better than the best so far."""
@@ -50,7 +50,7 @@ class Best:
 
     def offer_walk(self, walk: Ints | None) -> None:
         """Keep this walk unless it costs more than the best."""
-        if walk is not None and (cost := walk_cost(self.network, walk)) <= self.cost:
+        if walk is not None and (cost := walk_cost(self.network, walk)) <= self.cost * (1 + FLOAT_ERROR):
             self.walk, self.cost = walk, cost
             self._report()
 
@@ -61,12 +61,17 @@ class Best:
             self._order_if_optimal()
             self._report()
 
-    def order(self) -> None:
-        """Make a walk of the circulation, if it has improved."""
-        if self.circulation and self.circulation.cost < min(self._ordered_cost, self.cost):
-            began, self._ordered_cost = time.monotonic(), self.circulation.cost
-            self.offer_walk(order_passages(self.paths, self.circulation.serve, self.circulation.travel))
+    def order(self, *, easy: bool = False) -> None:
+        """Make a walk of the circulation if that has improved. Then, if asked, make it easy to follow."""
+        circulation, began = self.circulation, time.monotonic()
+        if circulation and circulation.cost < min(self._ordered_cost, self.cost):
+            self._ordered_cost = circulation.cost
+            self.offer_walk(order_passages(self.paths, circulation.serve, circulation.travel))
             self.ordering_s = time.monotonic() - began
+        if easy:
+            serves, arcs = serving(self.network, self.walk), self.network.arcs
+            serve, travel = (np.bincount(self.walk[which], minlength=arcs) for which in (serves, ~serves))
+            self.offer_walk(order_passages(self.paths, serve, travel, by_neighbourhood=True))
 
     def tour(self) -> Tour:
         """The answer."""

@@ -1,19 +1,24 @@
-"""Which step raises the bound next: averaging, then cuts, then branching, as the size allows."""
+"""Which step raises the bound next: averaging, then cuts and branching or a whole T-join, as the size allows."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from cpp_gis.solver.best import Best
+import numpy as np
+
 from cpp_gis.solver.circulation import Circulation
 from cpp_gis.solver.exact import solve_whole
-from cpp_gis.solver.joins import Joins
-from cpp_gis.solver.pricing import Guide, Pricing
+from cpp_gis.solver.pricing import Pricing
 from cpp_gis.solver.problem import Bools
 from cpp_gis.solver.search import Search
 
-ROUNDS = int(os.environ.get("R", 20))
-MOST_LINKS_TO_CUT = int(os.environ.get("C", 3500))
+# Without a time limit, the rounds times the links come to about this.
+UNTIMED_WORK, FEWEST_ROUNDS, MOST_ROUNDS = 150_000, 12, 30
+
+# Cuts and branching pay up to this many links: with time to spare, and without.
+MOST_LINKS_TO_CUT, MOST_LINKS_TO_CUT_UNTIMED = int(os.environ.get("C", 3500)), 300
+MOST_CUT_ROUNDS = 60
+MOST_NODES_UNTIMED = 200
 
 
 @dataclass(frozen=True)
@@ -26,45 +31,50 @@ class Finding:
 
 
 class Bounding:
-    """Hands out steps that may run on another thread."""
+    """Yields after each step of work, so that another thread can take the steps.
 
-    def __init__(self, best: Best, joins: Joins, search: Search, rounds: int | None) -> None:
-        self._best, self._search, self._pricing = best, search, Pricing(best.network, joins)
-        self._steps = self._plan(rounds)
-        self._cost = best.cost
-        self.finished = False
-        best.offer_bound(self._pricing.bound)
+    ``cutoff`` is the cost below which a tour would be an improvement.
+    """
 
-    @property
-    def guide(self) -> Guide:
-        return self._pricing.guide
+    def __init__(self, pricing: Pricing, search: Search) -> None:
+        self._pricing, self._search, self.cutoff = pricing, search, np.inf
 
-    def next_step(self) -> Callable[[], Finding]:
-        best = self._best
-        self._cost = min(best.cost, best.circulation.cost) if best.circulation else best.cost
-        return lambda: next(self._steps)
+    def quickly(self, rounds: int) -> Iterator[Finding]:
+        """Just these rounds of averaging."""
+        for _ in range(rounds):
+            self._pricing.average(self._search)
+            yield Finding(self._pricing.bound)
 
-    def close(self) -> None:
-        self._steps.close()
+    def fully(self) -> Iterator[Finding]:
+        """All that is worth doing in the time, or a fixed amount of work if there is no limit."""
+        pricing, timed = self._pricing, self._search.timed
+        links = int(pricing.network.passable.sum())
+        if pricing.tiled and pricing.network.undirected_and_connected:
+            yield self._whole_join()
+        yield from self.quickly(
+            int(np.clip(UNTIMED_WORK // links, FEWEST_ROUNDS, MOST_ROUNDS)) * (not (timed and pricing.tiled))
+        )
+        if links <= (MOST_LINKS_TO_CUT if timed else MOST_LINKS_TO_CUT_UNTIMED):
+            yield from self._exactly()
+            return
+        while timed:
+            half = self._search.part(0.6)
+            while not half.over():
+                yield from self.quickly(1)
+            if pricing.tiled:
+                yield self._whole_join()
+        if pricing.tiled:
+            yield self._whole_join()
 
-    def _plan(self, rounds):
+    def _exactly(self) -> Iterator[Finding]:
         pricing, search = self._pricing, self._search
-        links = self._best.network.passable.sum()
-        for _ in range(ROUNDS if rounds is None else rounds):
-            pricing.average(search)
+        while pricing.cut(search) and pricing.cut_rounds < MOST_CUT_ROUNDS:
             yield Finding(pricing.bound)
-        if rounds is None and links <= (MOST_LINKS_TO_CUT if search.timed else 300):
-            while pricing.cut(search) and pricing.cut_rounds < 60:
-                yield Finding(pricing.bound)
-            yield Finding(pricing.bound)
-            cutoff = self._cost - self._best.precision.least_gain(self._cost) / 2
-            for circulation, bound in solve_whole(
-                pricing.relaxation, cutoff, search, 10**9 if search.timed else 200
-            ):
-                yield Finding(bound, circulation)
-        else:
-            while rounds is None and search.timed:
-                pricing.average(search)
-                yield Finding(pricing.bound)
-        self.finished = True
         yield Finding(pricing.bound)
+        nodes = None if search.timed else MOST_NODES_UNTIMED
+        for circulation, bound in solve_whole(pricing.relaxation, self.cutoff, search, nodes):
+            yield Finding(bound, circulation)
+
+    def _whole_join(self) -> Finding:
+        repeats = self._pricing.weigh_whole(self._search)
+        return Finding(self._pricing.bound, repeats=repeats)

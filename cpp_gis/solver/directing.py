@@ -19,17 +19,18 @@ LEAST_SHARE = 0.02
 
 
 class Directing:
-    """Makes circulations, in a relaxation of its own that stays warm from one to the next."""
+    """Makes circulations. Each of its two steps has a relaxation, which stays warm from one to the next."""
 
     def __init__(self, network: Network, joins: Joins, rng: np.random.Generator) -> None:
-        self._network, self._relaxation, self._rng = network, Relaxation(network), rng
+        self._network, self._rng = network, rng
+        self._directions, self._deadheads = Relaxation(network), Relaxation(network)
         self._joins, self._series = joins, joins.series()
         self._cost = joins.weights(network.travel)
 
-    def plain(self, search: Search) -> Circulation | None:
+    def plain(self) -> Circulation | None:
         """A circulation from the costs alone. Optimal for a connected, undirected network."""
         connectors = self._connectors(self._cost)
-        return self.repeating(self._series.light(self._cost, connectors), connectors, search)
+        return self.repeating(self._series.light(self._cost, connectors), Search(), connectors)
 
     def guided(self, guide: Guide, search: Search) -> Circulation | None:
         """A circulation that is like the guide, and a little different each time."""
@@ -38,24 +39,27 @@ class Directing:
         connectors = self._connectors(shaken * np.maximum(LEAST_SHARE, 1 - guide.deadhead))
         likely = np.where(connectors, guide.deadhead - 1, guide.repeats)
         weights = weights * np.clip(1 - likely, LEAST_SHARE, 1) + self._joins.toll
-        return self.repeating(self._series.light(weights, connectors), connectors, search)
+        return self.repeating(self._series.light(weights, connectors), search, connectors)
 
     def polished(self, circulation: Circulation, search: Search) -> Circulation | None:
         """The best circulation with the parity of this one, and some of its connectors."""
         deadhead = circulation.deadhead
         shaken = self._cost * self._rng.random(len(self._cost))
         connectors = self._connectors(np.where(deadhead > 0, shaken, np.inf))
-        return self.repeating((deadhead - connectors) % 2 == 1, connectors, search)
+        return self.repeating((deadhead - connectors) % 2 == 1, search, connectors)
 
-    def repeating(self, repeats: Bools, connectors: Bools, search: Search) -> Circulation | None:
+    def repeating(
+        self, repeats: Bools, search: Search, connectors: Bools | None = None
+    ) -> Circulation | None:
         """Find the best directions for these deadheads, and then the best deadheads for the directions."""
-        network, relaxation = self._network, self._relaxation
-        relaxation.force((1.0 * repeats + connectors) * network.repeatable)
-        if not relaxation.solve(search):
+        network, directions, deadheads = self._network, self._directions, self._deadheads
+        connectors = np.zeros_like(repeats) if connectors is None else connectors
+        directions.force((1.0 * repeats + connectors) * network.repeatable)
+        if not directions.solve(search):
             return None
-        serve = self._busiest(network.required, relaxation.serve(relaxation.values))
-        relaxation.fix(serve, self._busiest(connectors, relaxation.travel(relaxation.values)))
-        return relaxation.circulation(relaxation.values) if relaxation.solve(search) else None
+        serve = self._busiest(network.required, directions.serve(directions.values))
+        deadheads.fix(serve, self._busiest(connectors, directions.travel(directions.values)))
+        return deadheads.circulation(deadheads.values) if deadheads.solve(search) else None
 
     def _connectors(self, weights: Floats) -> Bools:
         return choose_connectors(self._network, np.where(self._network.repeatable, weights, np.inf))

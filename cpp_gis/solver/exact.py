@@ -16,7 +16,7 @@ ABSOLUTE_SLACK, RELATIVE_SLACK = 1e-5, 1e-10
 
 
 def solve_whole(
-    relaxation: Relaxation, cutoff: float, search: Search, most_nodes: int = highspy.kHighsIInf
+    relaxation: Relaxation, cutoff: float, search: Search, most_nodes: int | None = None
 ) -> Iterator[tuple[Circulation | None, float]]:
     """Solve the relaxation in whole numbers, until its optimum is connected and pays for its turns.
 
@@ -25,7 +25,7 @@ def solve_whole(
     while relaxation.solve(search):
         model = _integer_model(relaxation, cutoff)
         model.setOptionValue("time_limit", search.seconds_left())
-        model.setOptionValue("mip_max_nodes", most_nodes)
+        model.setOptionValue("mip_max_nodes", most_nodes or highspy.kHighsIInf)
         model.cbMipInterrupt.subscribe(lambda event: event.interrupt(search.over()))
         model.run()
 

@@ -71,3 +71,11 @@ def whole_scale(costs: Floats, limit: float) -> float:
     if largest <= limit and (costs == np.floor(costs)).all():
         return 1.0
     return float(2.0 ** min(np.floor(np.log2(limit) - np.log2(largest)), 1000))
+
+
+def tiles(size: int, tails: Ints, heads: Ints, nodes_per_tile: int, rng: np.random.Generator) -> Ints:
+    """Label each node with the nearest of some nodes drawn at random."""
+    nodes, graph = np.unique(tails), weighted_graph(size, tails, heads, np.ones(len(tails)))[0]
+    centres = rng.choice(nodes, 1 + len(np.union1d(tails, heads)) // nodes_per_tile)
+    tile: Ints = csgraph.dijkstra(graph, False, centres, min_only=True, return_predecessors=True)[2]
+    return tile

@@ -5,13 +5,14 @@ from itertools import cycle
 import numpy as np
 from scipy.sparse import csgraph
 
+from cpp_gis.solver.graphs import tiles
 from cpp_gis.solver.parity import Parity
 from cpp_gis.solver.paths import Paths
 from cpp_gis.solver.problem import Bools, Floats
 
 # Up to this many edges a whole matching takes well under a second. Above, it takes erratically long.
-MOST_WHOLE_EDGES = 9_000
-JUNCTIONS_PER_TILE = 1_000
+MOST_WHOLE_EDGES = 12_000
+JUNCTIONS_PER_TILE = 3_000
 TILINGS = 5
 
 
@@ -55,11 +56,10 @@ class Joins:
 
     def _within_tiles(self, rng: np.random.Generator) -> Bools:
         """The links that do not cross between the surroundings of some junctions drawn at random."""
-        network = self._network
-        junctions = np.unique(network.link_tail[self.whole.on_cycle])
-        centres = rng.choice(junctions, 1 + len(junctions) // JUNCTIONS_PER_TILE, replace=False)
-        graph = network.undirected(np.ones(network.links))
-        tile = csgraph.dijkstra(graph, indices=centres, min_only=True, return_predecessors=True)[2]
+        network, links = self._network, np.flatnonzero(self.whole.on_cycle[: self._network.real_links])
+        tile = tiles(
+            network.junctions, network.link_tail[links], network.link_head[links], JUNCTIONS_PER_TILE, rng
+        )
         within: Bools = self._usable & (tile[network.link_tail] == tile[network.link_head])
         return within
 

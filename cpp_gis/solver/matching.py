@@ -1,20 +1,24 @@
-"""Minimum T-joins by PyMatching: in this process, or in one that can be abandoned."""
+"""Minimum T-joins by PyMatching, whose time grows erratically and which cannot be interrupted."""
 
 import pickle
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csc_matrix
 
+from cpp_gis.solver.graphs import cheapest_per_key, components, tiles, totals
+from cpp_gis.solver.problem import Bools, Floats, Ints
 from cpp_gis.solver.search import Search
 
 # PyMatching is exact for whole weights up to this.
 MAX_WEIGHT = 2**24 - 1
+
+# Larger tiles lose less of the bound at their borders, and take longer.
+NODES_PER_OPEN_TILE = 5_000
 
 # Takes plain arrays, so that it runs however the caller found this package.
 _WORKER = (
@@ -26,52 +30,100 @@ _WORKER = (
 
 @dataclass(frozen=True)
 class Matching:
-    """Find the lightest set of edges that has odd degree at just the ``odd`` nodes."""
+    """Find the lightest set of edges that has odd degree at just the ``odd`` nodes. Weights are whole."""
 
-    incidence: csc_matrix
-    weights: NDArray[np.float64]
-    odd: NDArray[np.uint8]
+    tails: Ints
+    heads: Ints
+    weights: Floats
+    odd: Bools
 
-    def solve(self) -> NDArray[np.uint8]:
+    def solve(self) -> Bools:
         """Which edges are in the set."""
-        import pymatching
-
-        chosen: NDArray[np.uint8] = pymatching.Matching.from_check_matrix(
-            self.incidence, self.weights
-        ).decode(self.odd)
+        edges, chosen = self._simple_edges(), np.zeros(len(self.weights), bool)
+        if self.odd.any():
+            chosen[edges] = _decode(self._incidence(edges), self.weights[edges], self.odd)
         return chosen
 
+    def solve_apart(self, search: Search) -> Bools | None:
+        """The same, in a process that is ended when the search is over. None if it gave no answer."""
+        # Edges that weigh nothing slow the matching down, so their ends are merged and mended after.
+        free = self.weights == 0
+        merged = self._merging(components(len(self.odd), self.tails[free], self.heads[free]))
+        edges, chosen = merged._simple_edges(), np.zeros(len(self.weights), bool)
+        if merged.odd.any():
+            answer = _decode_apart(merged._incidence(edges), self.weights[edges], merged.odd, search)
+            if answer is None:
+                return None
+            chosen[edges] = answer
+        still_odd = self.odd ^ odd_nodes(len(self.odd), self.tails[chosen], self.heads[chosen])
+        chosen[free] = Matching(self.tails[free], self.heads[free], np.ones(free.sum()), still_odd).solve()
+        return chosen
 
-class Worker:
-    """A matching in a process of its own: on a city one takes many seconds and cannot be interrupted."""
+    def least_weight(self) -> float:
+        """A weight that the set cannot undercut, found quickly.
 
-    def __init__(self, matching: Matching) -> None:
-        # Its own session keeps Ctrl-C from it; the caller decides when it ends.
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _WORKER],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,
+        Each tile is matched alone, and may end a path at half of any edge that leaves it.
+        """
+        edges, size = self._simple_edges(), len(self.odd)
+        tile = tiles(
+            size, self.tails[edges], self.heads[edges], NODES_PER_OPEN_TILE, np.random.default_rng(0)
         )
-        self._thread = ThreadPoolExecutor(1)
-        task = pickle.dumps((matching.incidence, matching.weights, matching.odd))
-        self._reply = self._thread.submit(self._process.communicate, task)
+        within = tile[self.tails[edges]] == tile[self.heads[edges]]
+        inner, border = edges[within], edges[~within]
+        ends, halves = np.r_[self.tails[border], self.heads[border]], np.tile(self.weights[border] // 2, 2)
+        exits = cheapest_per_key(ends, halves)
+        weights = np.r_[self.weights[inner], halves[exits]]
+        incidence = self._incidence(inner, ends[exits])
+        return float(weights @ _decode(incidence, weights, self.odd)) if self.odd.any() else 0.0
 
-    def done(self) -> bool:
-        """Whether the answer is in."""
-        return self._reply.done()
+    def _merging(self, node: Ints) -> Self:
+        return type(self)(
+            node[self.tails], node[self.heads], self.weights, totals(node, self.odd, 0) % 2 == 1
+        )
 
-    def answer(self, search: Search) -> Any:
-        """Wait while the search lasts, then end the process. None if it gave no answer."""
+    def _simple_edges(self) -> Ints:
+        """The lightest of parallel edges, and no loops."""
+        low, high = np.minimum(self.tails, self.heads), np.maximum(self.tails, self.heads)
+        edges = cheapest_per_key(low * len(self.odd) + high, self.weights)
+        return edges[low[edges] != high[edges]]
+
+    def _incidence(self, edges: Ints, exits: Ints | None = None) -> csc_matrix:
+        """A column for each edge, and one with a single end for each node from which a path may leave."""
+        rows = np.c_[self.tails[edges], self.heads[edges]].ravel()
+        starts = np.arange(0, len(rows) + 1, 2)
+        if exits is not None:
+            rows, starts = np.r_[rows, exits], np.r_[starts, len(rows) + 1 + np.arange(len(exits))]
+        return csc_matrix(
+            (np.ones(len(rows), np.uint8), rows, starts), shape=(len(self.odd), len(starts) - 1)
+        )
+
+
+def odd_nodes(size: int, tails: Ints, heads: Ints) -> Bools:
+    """Which nodes an odd number of these edges' ends meet at."""
+    odd: Bools = np.bincount(np.r_[tails, heads], minlength=size) % 2 == 1
+    return odd
+
+
+def _decode(incidence: csc_matrix, weights: Floats, odd: Bools) -> Bools:
+    import pymatching
+
+    chosen: Bools = pymatching.Matching.from_check_matrix(incidence, weights).decode(odd) == 1
+    return chosen
+
+
+def _decode_apart(incidence: csc_matrix, weights: Floats, odd: Bools, search: Search) -> Bools | None:
+    # Its own session keeps Ctrl-C from it; the search decides when it ends.
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-c", _WORKER],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+    with ThreadPoolExecutor(1) as pool:
         try:
-            search.wait_for(self._reply)
-            answered = self.done() and self._process.returncode == 0
-            return pickle.loads(self._reply.result()[0]) if answered else None
+            reply = pool.submit(process.communicate, pickle.dumps((incidence, weights, odd)))
+            search.wait_for(reply)
         finally:
-            self.abandon()
-
-    def abandon(self) -> None:
-        """End the process."""
-        self._process.kill()
-        self._thread.shutdown()
+            process.kill()
+    return pickle.loads(reply.result()[0]) == 1 if process.returncode == 0 else None

@@ -79,6 +79,13 @@ class Network:
         """Whether some required link can be served on more than one arc."""
         return bool(self.required[self.link].sum() > self.required.sum())
 
+    @property
+    def undirected_and_connected(self) -> bool:
+        """Whether every link costs the same both ways, and the required ones hold together."""
+        own = self.travel[self.link < self.real_links]
+        two_way = len(own) == 2 * self.passable[: self.real_links].sum()
+        return bool(two_way and (own[::2] == own[1::2]).all() and not self.scattered)
+
     @cached_property
     def closing_arc(self) -> int | None:
         """The arc from the end to the start, if the tour has those."""

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csc_matrix, csgraph
+from scipy.sparse import csgraph
 
-from cpp_gis.solver.graphs import cheapest_per_key, components, totals, weighted_graph, whole_scale
-from cpp_gis.solver.matching import MAX_WEIGHT, Matching
+from cpp_gis.solver.graphs import components, totals, weighted_graph, whole_scale
+from cpp_gis.solver.matching import MAX_WEIGHT, Matching, odd_nodes
 from cpp_gis.solver.problem import Bools, Floats, Ints
 
 
@@ -54,43 +54,39 @@ class Parity:
         start = known.copy()
         start[self._links] ^= flipped[self._edge]
         size = int(max(self._tails.max(initial=0), self._heads.max(initial=0))) + 1
-        odd = np.bincount(np.r_[self._tails[flipped], self._heads[flipped]], minlength=size) % 2
+        odd = odd_nodes(size, self._tails[flipped], self._heads[flipped])
         # Going back to the known set mends it all, so a heavier edge is never needed.
-        weight = np.minimum(np.abs(change), np.ceil(-change[flipped].sum()) + 1)
-        low, high = np.minimum(self._tails, self._heads), np.maximum(self._tails, self._heads)
-        edges = cheapest_per_key(low * size + high, weight)
-        edges = edges[low[edges] != high[edges]]
-        scale = whole_scale(weight[edges], MAX_WEIGHT)
-        ends = np.c_[low[edges], high[edges]].ravel()
-        incidence = csc_matrix(
-            (np.ones(len(ends), np.uint8), ends, 2 * np.arange(len(edges) + 1)), shape=(size, len(edges))
-        )
-        matching = Matching(incidence, np.floor(weight[edges] * scale), odd.astype(np.uint8))
-        column = np.full(self.edges, -1)
-        column[edges] = np.arange(len(edges))
-        link_column = np.full(len(known), -1)
-        link_column[self._links] = column[self._edge]
-        return ParityTask(matching, Join(start, float(weights[start].sum())), link_column, scale)
+        weight = np.minimum(np.abs(change), -2 * change[flipped].sum())
+        scale = whole_scale(weight, MAX_WEIGHT)
+        link_edge = np.full(len(known), -1)
+        link_edge[self._links] = self._edge
+        matching = Matching(self._tails, self._heads, np.floor(weight * scale), odd)
+        return ParityTask(matching, Join(start, float(weights[start].sum())), link_edge, scale)
 
 
 @dataclass(frozen=True)
 class ParityTask:
-    """A matching, and how its answer changes a starting set: each link follows its column, if any."""
+    """A matching, and how its answer changes a starting set: each link follows its edge, if it has one."""
 
     matching: Matching
     start: Join
-    link_column: Ints
+    link_edge: Ints
     scale: float
 
     def solve(self) -> Join:
-        """Match in this process."""
-        return self.join(self.matching.solve()) if self.matching.odd.any() else self.start
+        """The lightest T-join."""
+        return self.join(self.matching.solve())
 
-    def join(self, chosen: NDArray[np.uint8]) -> Join:
+    def join(self, chosen: Bools) -> Join:
         """The T-join that the matching's answer stands for."""
-        changed = np.r_[chosen.astype(bool), False][self.link_column]
         weight = float(self.matching.weights @ chosen) / self.scale
-        return Join(self.start.repeats ^ changed, self.start.least_weight + weight)
+        return Join(
+            self.start.repeats ^ np.r_[chosen, False][self.link_edge], self.start.least_weight + weight
+        )
+
+    def least_weight(self) -> float:
+        """A weight that no T-join undercuts, without finding one."""
+        return self.start.least_weight + self.matching.least_weight() / self.scale
 
 
 def _cycle_signatures(junctions: int, tails: Ints, heads: Ints) -> NDArray[np.uint64]:

@@ -8,11 +8,13 @@ from cpp_gis.solver.cuts import connection_cuts, odd_cuts
 from cpp_gis.solver.joins import Joins
 from cpp_gis.solver.network import Network
 from cpp_gis.solver.parity import ParityTask
-from cpp_gis.solver.problem import Floats
+from cpp_gis.solver.problem import Bools, Floats
 from cpp_gis.solver.relaxation import Prices, Relaxation
 from cpp_gis.solver.search import Search
 
 ROUNDS_BETWEEN_PURGES = 5
+# On a tiled network the bound takes a matching of its own, so it is found in two rounds of this many.
+ROUNDS_BETWEEN_BOUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Pricing:
         self.prices = Prices(0.0, network.service, network.travel)
         self.bound, self.rounds, self.cut_rounds = 0.0, 0, 0
         self._joins, self._series = joins, joins.series()
+        self.tiled = joins.tiled
         self._connect = connected and network.scattered
         repeats = self._weigh(self.prices)
         self.guide = Guide(joins.weights(network.travel), repeats, repeats)
@@ -76,8 +79,16 @@ class Pricing:
         relaxation.demand_repeats(cuts)
         return (self._connect and self._demand_connection(search)) or cuts.shape[0] > 0
 
-    def task(self, prices: Prices) -> tuple[float, ParityTask]:
-        """A bound is this constant plus the weight of the task's T-join."""
+    def weigh_whole(self, search: Search) -> Bools | None:
+        """Raise the bound by the T-join of the whole network, however long that takes, and return it."""
+        constant, task = self._task(self.prices)
+        if (chosen := task.matching.solve_apart(search)) is None:
+            return None
+        join = task.join(chosen)
+        self.bound, self._series.last = max(self.bound, constant + join.least_weight), join.repeats
+        return join.repeats
+
+    def _task(self, prices: Prices) -> tuple[float, ParityTask]:
         network, joins = self.network, self._joins
         service = network.per_link(prices.service)[network.required].sum()
         task = joins.whole.task(joins.weights(prices.travel), joins.known)
@@ -85,9 +96,10 @@ class Pricing:
 
     def _weigh(self, prices: Prices) -> Floats:
         """Find a light T-join at these prices, and raise the bound by what it proves."""
-        constant, task = self.task(prices)
-        if self._joins.tiled:
-            repeats, weight = self._series.light(self._joins.weights(prices.travel)), task.start.least_weight
+        constant, task = self._task(prices)
+        if self.tiled:
+            repeats = self._series.light(self._joins.weights(prices.travel))
+            weight = task.least_weight() if self.rounds % ROUNDS_BETWEEN_BOUNDS < 2 else -np.inf
         else:
             join = task.solve()
             repeats, weight = join.repeats, join.least_weight

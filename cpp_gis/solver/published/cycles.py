@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cpp_gis.solver.best import Best
-from cpp_gis.solver.ordering import merge_walks
+from cpp_gis.solver.ordering.order import merge_walks
 from cpp_gis.solver.paths import Paths
 from cpp_gis.solver.problem import Floats, Ints, Problem
 from cpp_gis.solver.published.refusals import refuse_beyond

@@ -8,15 +8,14 @@ no deadhead that the tour did not have, whereas a clean border would leave odd j
 import numpy as np
 from scipy.sparse import csgraph
 
-from cpp_gis.solver.graphs import cheapest_flow, components, totals
+from cpp_gis.solver.graphs import totals
+from cpp_gis.solver.ordering.neighbourhoods import liked_cycles
 from cpp_gis.solver.problem import Bools, Floats, Ints
 from cpp_gis.solver.routes.crews import Crews, Route
 
 CENTRE_ROUNDS, OFFSET_ROUNDS, BISECTIONS = 8, 40, 9
 # A centre is chosen from, and judged against, samples of these sizes.
 CENTRE_SAMPLE = 6
-# A detached piece smaller than this share of a patch goes to the side that surrounds it.
-FRAGMENT_SHARE = 0.15
 # A patch is sought among the passages that match it best, up to this multiple of its size.
 SCOPE = 2.5
 
@@ -92,17 +91,13 @@ class Patches:
         free, liking = free[order], liking[order]
         reach = np.cumsum(self._load[free])
         scope = 1 + min(len(free) - 1, max(200, int(np.searchsorted(reach, SCOPE * target))))
-        junctions, ends = np.unique(np.r_[self._tail[free], self._head[free]], return_inverse=True)
+        ends = np.unique(np.r_[self._tail[free], self._head[free]], return_inverse=True)[1]
         (tails, heads), load = ends.reshape(2, -1), self._load[free]
         low, high, trials = liking[scope - 1], liking[0], []
+        liking[scope:] = -np.inf
         for _ in range(BISECTIONS):
-            threshold, taken = (low + high) / 2, np.zeros(len(free), bool)
-            costs = (load * (threshold - liking))[:scope]
-            taken[:scope] = cheapest_flow(tails[:scope], heads[:scope], costs, 0 * junctions, capacity=1)
-            for side in (True, False):
-                piece = components(len(junctions), tails[taken == side], heads[taken == side])[tails]
-                size = totals(piece[taken == side], load[taken == side], len(junctions))[piece]
-                taken[(taken == side) & (size < FRAGMENT_SHARE * target)] = not side
+            threshold = (low + high) / 2
+            taken = liked_cycles(tails, heads, liking - threshold, load, target)
             trials.append(taken)
             low, high = (threshold, high) if load[taken].sum() > target else (low, threshold)
         return free[min(trials, key=lambda taken: abs(load[taken].sum() - target))]

@@ -1,0 +1,56 @@
+"""Divide balanced passages into compact parts, each of which is balanced too."""
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from cpp_gis.solver.graphs import cheapest_flow, components, totals
+from cpp_gis.solver.problem import Bools, Floats, Ints
+
+# Each border costs turns. At this size they come to about a tenth more than the fewest.
+MOST_PASSAGES = 500
+# A detached piece smaller than this share of a part goes to the side that surrounds it.
+FRAGMENT_SHARE = 0.15
+
+
+def neighbourhoods(tails: Ints, heads: Ints) -> Ints:
+    """Number each passage by its neighbourhood: halve them across their longest extent, again and again."""
+    label, waiting, count = np.zeros(len(tails), np.int64), [np.arange(len(tails))], 0
+    while waiting:
+        part = waiting.pop()
+        half = _half(tails[part], heads[part]) if len(part) > MOST_PASSAGES else np.zeros(len(part), bool)
+        if half.any() and not half.all():
+            waiting += [part[half], part[~half]]
+        else:
+            label[part], count = count, count + 1
+    return label
+
+
+def liked_cycles(tails: Ints, heads: Ints, liking: Floats, load: Floats, size: float) -> Bools:
+    """The whole cycles among balanced passages whose load is best liked, for a part of about this size.
+
+    Those not taken are balanced too. A passage with a liking of minus infinity is not considered.
+    """
+    junctions = int(max(tails.max(), heads.max())) + 1
+    taken = cheapest_flow(tails, heads, -liking * load, np.zeros(junctions, np.int64), capacity=1) > 0
+    for side in (True, False):
+        on_side = taken == side
+        piece = components(junctions, tails[on_side], heads[on_side])[tails]
+        taken[
+            on_side & (totals(piece[on_side], load[on_side], junctions)[piece] < FRAGMENT_SHARE * size)
+        ] = not side
+    return taken
+
+
+def _half(tails: Ints, heads: Ints) -> Bools:
+    junctions, ends = np.unique(np.r_[tails, heads], return_inverse=True)
+    tails, heads = ends.reshape(2, -1)
+    graph = csr_array((np.ones(len(tails)), (tails, heads)), shape=(len(junctions),) * 2)
+
+    def steps_from(junction: np.intp) -> Floats:
+        steps: Floats = csgraph.dijkstra(graph, directed=False, indices=junction, unweighted=True)
+        return np.where(np.isinf(steps), -1, steps)
+
+    from_one_end = steps_from(steps_from(np.intp(0)).argmax())
+    side = from_one_end - steps_from(from_one_end.argmax())
+    liking = side[tails] + side[heads]
+    return liked_cycles(tails, heads, liking - np.median(liking) + 0.5, np.ones(len(tails)), len(tails) / 2)

@@ -1,0 +1,70 @@
+"""Put passages in the order that costs least and, among those, is easy to follow."""
+
+import numpy as np
+
+from cpp_gis.solver.graphs import cheapest_flow, cheapest_per_key, matching_pairs
+from cpp_gis.solver.ordering.cycles import Cycles
+from cpp_gis.solver.ordering.detours import merge_by_detour
+from cpp_gis.solver.ordering.neighbourhoods import neighbourhoods
+from cpp_gis.solver.ordering.swaps import merge_by_swaps, reverse_strays
+from cpp_gis.solver.paths import Paths
+from cpp_gis.solver.problem import Ints
+from cpp_gis.solver.walks import serving
+
+REVERSALS = 4
+# A detour goes round a block, so a swap that costs less than this many links is as good.
+DETOUR_LINKS = 6
+
+
+def order_passages(paths: Paths, serve: Ints, travel: Ints, *, by_neighbourhood: bool = False) -> Ints | None:
+    """A closed walk of arcs that makes these balanced passages, with detours if they do not join up."""
+    network = paths.network
+    arc = np.repeat(np.arange(network.arcs), serve + travel)
+    serves = (np.diff(arc, prepend=-1) != 0) & (serve[arc] > 0)
+    area = neighbourhoods(network.tail[arc], network.head[arc]) if by_neighbourhood else 0 * arc
+    cycles = Cycles(network, arc, serves, area, np.zeros_like(arc))
+    _pair(cycles)
+    return _merged(paths, cycles)
+
+
+def merge_walks(paths: Paths, walks: list[Ints]) -> Ints | None:
+    """One closed walk that serves what these do."""
+    arc, ends = np.concatenate(walks), np.cumsum([len(walk) for walk in walks])
+    successor = np.arange(1, len(arc) + 1)
+    successor[ends - 1] = np.r_[0, ends[:-1]]
+    return _merged(paths, Cycles(paths.network, arc, serving(paths.network, arc), 0 * arc, successor))
+
+
+def any_walk(paths: Paths) -> Ints | None:
+    """A tour that cannot fail and may be long: each link is served on its cheapest home arc."""
+    network = paths.network
+    arcs = np.flatnonzero(network.home & network.required[network.link])
+    served = arcs[cheapest_per_key(network.link[arcs], network.service[arcs])]
+    return order_passages(paths, np.bincount(served, minlength=network.arcs), paths.balance(served))
+
+
+def _pair(cycles: Cycles) -> None:
+    """Pair the passages that reach and leave each junction in the cheapest way."""
+    network, count = cycles.network, len(cycles.arc)
+    reaches, leaves = network.head[cycles.arc], network.tail[cycles.arc]
+    cycles.successor[np.lexsort((cycles.neighbourhood, reaches))] = np.lexsort((cycles.neighbourhood, leaves))
+    ruled = network.turns.ruled
+    before, after = matching_pairs(np.where(ruled[reaches], reaches, -1), leaves)
+    supply = np.r_[1 * ruled[reaches], -1 * ruled[leaves]]
+    chosen = cheapest_flow(before, count + after, cycles.prices(before, after), supply) > 0
+    cycles.successor[before[chosen]] = after[chosen]
+
+
+def _merged(paths: Paths, cycles: Cycles) -> Ints | None:
+    """Merge for free where possible, then by swaps that cost a penalty, and last by detours."""
+    network, rng, free = paths.network, np.random.default_rng(0), cycles.least_penalty / 2
+    merge_by_swaps(cycles, free)
+    for _ in range(REVERSALS):
+        if not reverse_strays(cycles, rng):
+            break
+        merge_by_swaps(cycles, free)
+    merge_by_swaps(cycles, max(free, DETOUR_LINKS * network.service[cycles.arc].mean()))
+    while len(np.unique(cycles.labels()[cycles.serves])) > 1:
+        if not merge_by_detour(paths, cycles):
+            return None
+    return cycles.arc[cycles.follow(int(cycles.serves.argmax()))]
