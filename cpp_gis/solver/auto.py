@@ -2,8 +2,10 @@
 
 import os
 import time
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing, suppress
+from itertools import count
 
 import numpy as np
 
@@ -13,14 +15,16 @@ from cpp_gis.solver.directing import Directing
 from cpp_gis.solver.joins import Joins
 from cpp_gis.solver.ordering.order import any_walk
 from cpp_gis.solver.pricing import Pricing
-from cpp_gis.solver.resequencing import resequence
-from cpp_gis.solver.search import Search
-from cpp_gis.solver.walks import serving
+from cpp_gis.solver.resequencing import Sequencer
+from cpp_gis.solver.search import Search, TimeUpError
+from cpp_gis.solver.sparse import is_sparse, solve_sparse
 
 # Putting the last circulation in an easy order takes up to this many times as long as the first did.
 ORDERING_RESERVE = 3
-MOST_LINKS_TO_RESEQUENCE = 60
-RESEQUENCING_ROUNDS_PER_LINK = 25
+# Both sides need the interpreter, so the tours run ahead only during a step that takes longer than this.
+PATIENCE_S = 0.5
+# With so few links to serve, tours are also improved as sequences: now and then, and at the end.
+MOST_LINKS_TO_RESEQUENCE, ROUNDS_PER_LINK, STEPS_BETWEEN_RESEQUENCING = 120, 12, 50
 
 
 def solve_by_priced_parity(best: Best, search: Search, rounds: int | None = None) -> None:
@@ -35,50 +39,51 @@ def solve_by_priced_parity(best: Best, search: Search, rounds: int | None = None
     best.order()
     if not len(best.walk):
         best.offer_walk(any_walk(best.paths))
-    if rounds != 0:
-        part = search.part(reserve_s=ORDERING_RESERVE * best.ordering_s)
-        _improve(best, directing, Pricing(best.network, joins), part, rounds)
-    if rounds is None and not best.optimal:
-        _resequence(best, search)
+
+    part = search.part(reserve_s=ORDERING_RESERVE * best.ordering_s)
+    pricing = Pricing(best.network, joins)
+    best.offer_bound(pricing.bound)
+    with suppress(TimeUpError):
+        if is_sparse(best.network):
+            solve_sparse(best, directing, part, rounds)
+        else:
+            _improve(best, directing, pricing, part.part(), rounds)
+            if rounds is None:
+                _resequence(best, part, rng)
     best.order(easy=True)
 
 
 def _improve(best: Best, directing: Directing, pricing: Pricing, search: Search, rounds: int | None) -> None:
     """Without a time limit the two sides keep step, so that the result does not depend on their speed."""
-    best.offer_bound(pricing.bound)
-    bounding = Bounding(pricing, search)
+    bounding, rng, moves = Bounding(pricing, search), np.random.default_rng(search.seed), count(1)
     steps = bounding.fully() if rounds is None else bounding.quickly(rounds)
     with ThreadPoolExecutor(1) as pool, closing(search):
         while not (best.optimal or search.over()):
             guide, bounding.cutoff = pricing.guide, best.cutoff
-            step = pool.submit(next, steps, None)
+            step, patience_s = pool.submit(next, steps, None), PATIENCE_S if search.timed else None
             while True:
                 best.offer(directing.guided(guide, search))
                 if best.circulation and best.network.scattered:
                     best.offer(directing.polished(best.circulation, search))
-                if step.done() or not search.timed or best.optimal or search.over():
+                if next(moves) % STEPS_BETWEEN_RESEQUENCING == 0 and search.timed:
+                    _resequence(best, search, rng)
+                if best.optimal or search.over() or wait([step], patience_s).done:
                     break
+                patience_s = 0
             if best.optimal or (found := step.result()) is None:
                 break
             best.offer(found.circulation)
             best.offer_bound(found.bound)
             if found.repeats is not None:
                 best.offer(directing.repeating(found.repeats, search))
-            if os.environ.get("V"):
-                print(
-                    pricing.rounds,
-                    pricing.cut_rounds,
-                    round(time.monotonic() - search.started, 2),
-                    best.circulation.cost,
-                    best.bound,
-                )
+            if os.environ.get("V"): print(pricing.rounds, pricing.cut_rounds, round(time.monotonic() - search.whole.started, 2), best.circulation.cost, best.bound, pricing.relaxation.work, pricing.relaxation.highs.getNumRow(), round(pricing.relaxation.highs.getObjectiveValue()/pricing.relaxation.scale,1))
 
 
-def _resequence(best: Best, search: Search) -> None:
-    """On a small network, mend what the circulation could not see: the price of merging its cycles."""
-    best.order()
+def _resequence(best: Best, search: Search, rng: np.random.Generator) -> None:
+    """Mend what a circulation cannot see: the price of merging its cycles, and better connectors."""
     links = int(best.network.required.sum())
-    if 1 < links <= MOST_LINKS_TO_RESEQUENCE and not best.optimal:
-        served = best.walk[serving(best.network, best.walk)]
-        [served] = resequence(best.paths, [served], search.untimed(), RESEQUENCING_ROUNDS_PER_LINK * links)
-        best.offer_walk(best.paths.through(served))
+    if 1 < links <= MOST_LINKS_TO_RESEQUENCE:
+        best.order()
+        if not best.optimal:
+            burst = search.untimed(seed=int(rng.integers(2**31)))
+            best.offer_walk(Sequencer(best.paths, search).improve_walk(best.walk, burst, ROUNDS_PER_LINK * links))

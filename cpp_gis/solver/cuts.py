@@ -1,9 +1,7 @@
-"""Find sets of junctions that a fractional tour leaves too seldom.
-
-Each function returns a matrix with a row for each set, marking the links that cross its border.
-"""
+"""Find sets of junctions that a fractional tour leaves too seldom."""
 
 from collections.abc import Callable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +11,9 @@ from cpp_gis.solver.graphs import components
 from cpp_gis.solver.network import Network
 from cpp_gis.solver.problem import Bools, Floats, Ints
 from cpp_gis.solver.search import Search
+
+Counts: TypeAlias = Callable[[Ints], Bools]
+Edges: TypeAlias = tuple[Ints, Ints, Floats]
 
 # A cut that is short by less than this moves the bound too little to be worth a row.
 LEAST_VIOLATION = 0.01
@@ -42,30 +43,50 @@ def connection_cuts(network: Network, deadhead: Floats, search: Search) -> csr_a
     return _violated(network, share, marked, lambda inside: (inside > 0) & (inside < marked.sum()), search)
 
 
-def _violated(
-    network: Network, share: Floats, marked: Ints, counts: Callable[[Ints], Bools], search: Search
-) -> csr_array:
-    """Borders whose shares sum to less than 1, of sets whose number of marked junctions ``counts``."""
+def subtour_sets(tails: Ints, heads: Ints, share: Floats, search: Search) -> csr_array:
+    """Sets of at most half the nodes whose border's shares sum to less than 1, as a row of members each."""
+    marked = np.ones(max(tails.max(), heads.max()) + 1, np.int64)
+    sets = _light_sets((tails, heads, share), marked, lambda inside: (inside > 0) & (inside < len(marked)), search)[0]
+    members = sets.toarray() > 0
+    return csr_array(members ^ (2 * members.sum(axis=1, keepdims=True) > len(marked)))
+
+
+def _violated(network: Network, share: Floats, marked: Ints, counts: Counts, search: Search) -> csr_array:
+    """A row for each light set, marking the links that cross its border."""
     links = np.flatnonzero(network.passable)
-    tails, heads, size = network.link_tail[links], network.link_head[links], network.junctions
-    incidence = csr_array(
-        (np.repeat([1, -1], len(links)), (np.r_[tails, heads], np.r_[links, links])),
-        shape=(size, network.links),
-    )
+    edges = network.link_tail[links], network.link_head[links], share[links]
+    borders = _light_sets(edges, marked, counts, search)[1]
+    entries = borders.data.astype(float), links[borders.indices], borders.indptr
+    return csr_array(entries, shape=(borders.shape[0], network.links))
+
+
+def _light_sets(edges: Edges, marked: Ints, counts: Counts, search: Search) -> tuple[csr_array, csr_array]:
+    """Sets whose number of marked nodes ``counts``, and whose borders' shares sum to less than 1.
+
+    Returns a row of members and a row of border edges for each.
+    """
+    (tails, heads, share), size = edges, len(marked)
+    entries = np.repeat([1, -1], len(share)), (np.r_[tails, heads], np.tile(np.arange(len(share)), 2))
+    incidence = csr_array(entries, shape=(size, len(share)))
 
     def joined_above(least: float) -> Ints:
-        return components(size, tails[share[links] > least], heads[share[links] > least])
+        return components(size, tails[share > least], heads[share > least])
 
     part, solid = joined_above(1e-6), joined_above(1 - LEAST_VIOLATION)
     candidates = [*_rings(_members(part), abs(incidence), marked, counts)]
     candidates += [_members(joined_above(least)) for least in (0.26, 0.51)]
-    candidates += _minimum_cuts(solid, part, (tails, heads, share[links]), marked, counts, search)
+    candidates += _minimum_cuts(solid, part, edges, marked, counts, search)
     sets = sparse.vstack(candidates, "csr")
-    borders = abs(sets[counts(sets @ marked)] @ incidence)
+    sets = sets[counts(sets @ marked)]
+    borders = abs(sets @ incidence)
     borders.eliminate_zeros()
-    borders = borders[borders @ share < 1 - LEAST_VIOLATION]
-    fingerprint = borders @ np.random.default_rng(0).integers(2**40, size=network.links)
-    return borders[np.unique(fingerprint, return_index=True)[1]].astype(float)
+    light = np.flatnonzero(borders @ share < 1 - LEAST_VIOLATION)
+    # Sets with no border at all are told apart by their members.
+    rng = np.random.default_rng(0)
+    fingerprint = borders @ rng.integers(2**40, size=len(share))
+    fingerprint = np.where(fingerprint > 0, fingerprint, sets @ rng.integers(2**40, size=size))
+    kept = light[np.unique(fingerprint[light], return_index=True)[1]]
+    return sets[kept], borders[kept]
 
 
 def _members(label: Ints) -> csr_array:
@@ -73,7 +94,7 @@ def _members(label: Ints) -> csr_array:
 
 
 def _rings(
-    parts: csr_array, incidence: csr_array, marked: Ints, counts: Callable[[Ints], Bools]
+    parts: csr_array, incidence: csr_array, marked: Ints, counts: Counts
 ) -> Iterator[csr_array]:
     """The parts that count, and each grown ring by ring into small parts that do not."""
     counting = counts(parts @ marked)
@@ -89,9 +110,9 @@ def _rings(
 def _minimum_cuts(
     solid: Ints,
     part: Ints,
-    edges: tuple[Ints, Ints, Floats],
+    edges: Edges,
     marked: Ints,
-    counts: Callable[[Ints], Bools],
+    counts: Counts,
     search: Search,
 ) -> list[csr_array]:
     """Minimum cuts between the marked junctions of each part, with its solid groups shrunk to nodes."""

@@ -55,8 +55,9 @@ class Directing:
         network, directions, deadheads = self._network, self._directions, self._deadheads
         connectors = np.zeros_like(repeats) if connectors is None else connectors
         directions.force((1.0 * repeats + connectors) * network.repeatable)
-        if not directions.solve(search):
+        if not directions.solve_once(search):
             return None
+        directions.enforce_turns(directions.values)
         serve = self._busiest(network.required, directions.serve(directions.values))
         deadheads.fix(serve, self._busiest(connectors, directions.travel(directions.values)))
         return deadheads.circulation(deadheads.values) if deadheads.solve(search) else None

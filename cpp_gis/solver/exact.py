@@ -1,18 +1,25 @@
 """Close the last gap by branch and cut."""
 
 import math
+import time
 from collections.abc import Iterator
 
-import highspy
 import numpy as np
 
+from cpp_gis.solver.apart import run_apart
 from cpp_gis.solver.circulation import Circulation
 from cpp_gis.solver.cuts import connection_cuts
-from cpp_gis.solver.relaxation import Relaxation, quiet_highs
+from cpp_gis.solver.integer_model import IntegerModel
+from cpp_gis.solver.relaxation import Relaxation
 from cpp_gis.solver.search import Search
 
 # What HiGHS's tolerances may have added to its bound: in its own units, and as a share.
 ABSOLUTE_SLACK, RELATIVE_SLACK = 1e-5, 1e-10
+
+# On more free columns than this HiGHS can overrun its time limit by seconds.
+MOST_COLUMNS_IN_PROCESS = 200
+# It is asked to stop this much early, so that its answer arrives.
+TIME_SHARE = 0.95
 
 
 def solve_whole(
@@ -23,46 +30,40 @@ def solve_whole(
     Yields each attempt's circulation, if one is cheaper than the cutoff, and its bound.
     """
     while relaxation.solve(search):
-        model = _integer_model(relaxation, cutoff)
-        model.setOptionValue("time_limit", search.seconds_left())
-        model.setOptionValue("mip_max_nodes", most_nodes or highspy.kHighsIInf)
-        model.cbMipInterrupt.subscribe(lambda event: event.interrupt(search.over()))
-        model.run()
-
-        status, info = model.getModelStatus(), model.getInfo()
-        bound = math.inf if status == highspy.HighsModelStatus.kInfeasible else info.mip_dual_bound
-        bound = (min(bound, cutoff * relaxation.scale) - ABSOLUTE_SLACK) * (1 - RELATIVE_SLACK)
-        bound = bound / relaxation.scale if status in _SOUND and math.isfinite(bound) else 0.0
-        if not model.getSolution().value_valid or status == highspy.HighsModelStatus.kInfeasible:
+        offset = relaxation.highs.getObjectiveOffset()[1]
+        model = _integer_model(relaxation, cutoff * relaxation.scale - offset, search, most_nodes)
+        small = np.not_equal(*model.column_bounds).sum() <= MOST_COLUMNS_IN_PROCESS
+        if (outcome := model.solve() if small else run_apart(model.solve, search)) is None:
+            return
+        bound = (outcome.bound + offset - ABSOLUTE_SLACK) * (1 - RELATIVE_SLACK) / relaxation.scale
+        bound = bound if math.isfinite(bound) else 0.0
+        if outcome.values is None:
             yield None, bound
             return
-        values = np.array(model.getSolution().col_value).round()
-        cuts = connection_cuts(relaxation.network, relaxation.deadhead(values), search)
+        cuts = connection_cuts(relaxation.network, relaxation.deadhead(outcome.values), search)
         relaxation.demand_crossings(cuts)
-        dodges = relaxation.enforce_turns(values)
-        yield None if dodges else relaxation.circulation(values), bound
-        if status != highspy.HighsModelStatus.kOptimal or not (dodges or cuts.shape[0]):
+        dodges = relaxation.enforce_turns(outcome.values)
+        yield None if dodges else relaxation.circulation(outcome.values), bound
+        if not (outcome.complete and (dodges or cuts.shape[0])):
             return
 
 
-_SOUND = {
-    highspy.HighsModelStatus.kOptimal,
-    highspy.HighsModelStatus.kInfeasible,
-    highspy.HighsModelStatus.kTimeLimit,
-    highspy.HighsModelStatus.kInterrupt,
-    highspy.HighsModelStatus.kSolutionLimit,
-}
-
-
-def _integer_model(relaxation: Relaxation, cutoff: float) -> highspy.Highs:
+def _integer_model(relaxation: Relaxation, cutoff: float, search: Search, most_nodes: int | None) -> IntegerModel:
     """The solved relaxation in whole numbers, with the columns fixed that are too dear to move."""
-    model, lp = quiet_highs(), relaxation.highs.getLp()
-    model.passModel(lp)
-    room = cutoff * relaxation.scale - relaxation.highs.getObjectiveValue()
-    columns, reduced = np.arange(lp.num_col_), np.array(relaxation.highs.getSolution().col_dual)
-    fixed = np.flatnonzero(np.abs(reduced) > max(room, 0) + ABSOLUTE_SLACK)
-    model.changeColsBounds(len(fixed), fixed, *[relaxation.values[fixed].round()] * 2)
-    model.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
-    model.setOptionValue("objective_bound", cutoff * relaxation.scale)
-    model.setOptionValue("mip_rel_gap", 0.0)
-    return model
+    highs = relaxation.highs
+    columns = np.arange(highs.getNumCol())
+    lp, (_, starts, rows, entries) = highs.getLp(), highs.getColsEntries(len(columns), columns)
+    cost = np.array(lp.col_cost_)
+    room = max(cutoff - cost @ relaxation.values, 0) + ABSOLUTE_SLACK
+    fixed = np.abs(highs.getSolution().col_dual) > room
+    return IntegerModel(
+        cost=cost,
+        column_bounds=np.where(fixed, relaxation.values.round(), [lp.col_lower_, lp.col_upper_]),
+        row_bounds=np.array([lp.row_lower_, lp.row_upper_]),
+        starts=starts,
+        rows=rows,
+        entries=entries,
+        cutoff=cutoff,
+        deadline=time.time() + TIME_SHARE * search.seconds_left(),
+        most_nodes=most_nodes,
+    )

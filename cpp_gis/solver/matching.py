@@ -5,11 +5,13 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
 from scipy.sparse import csc_matrix
 
+from cpp_gis.solver.apart import run_apart
 from cpp_gis.solver.graphs import cheapest_per_key, components, tiles, totals
 from cpp_gis.solver.problem import Bools, Floats, Ints
 from cpp_gis.solver.search import Search
@@ -19,13 +21,6 @@ MAX_WEIGHT = 2**24 - 1
 
 # Larger tiles lose less of the bound at their borders, and take longer.
 NODES_PER_OPEN_TILE = 5_000
-
-# Takes plain arrays, so that it runs however the caller found this package.
-_WORKER = (
-    "import pickle, sys, pymatching;"
-    "incidence, weights, odd = pickle.load(sys.stdin.buffer);"
-    "pickle.dump(pymatching.Matching.from_check_matrix(incidence, weights).decode(odd), sys.stdout.buffer)"
-)
 
 
 @dataclass(frozen=True)
@@ -51,7 +46,7 @@ class Matching:
         merged = self._merging(components(len(self.odd), self.tails[free], self.heads[free]))
         edges, chosen = merged._simple_edges(), np.zeros(len(self.weights), bool)
         if merged.odd.any():
-            answer = _decode_apart(merged._incidence(edges), self.weights[edges], merged.odd, search)
+            answer = run_apart(partial(_decode, merged._incidence(edges), self.weights[edges], merged.odd), search)
             if answer is None:
                 return None
             chosen[edges] = answer
@@ -111,19 +106,3 @@ def _decode(incidence: csc_matrix, weights: Floats, odd: Bools) -> Bools:
     return chosen
 
 
-def _decode_apart(incidence: csc_matrix, weights: Floats, odd: Bools, search: Search) -> Bools | None:
-    # Its own session keeps Ctrl-C from it; the search decides when it ends.
-    process = subprocess.Popen(
-        [sys.executable, "-P", "-c", _WORKER],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    )
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            reply = pool.submit(process.communicate, pickle.dumps((incidence, weights, odd)))
-            search.wait_for(reply)
-        finally:
-            process.kill()
-    return pickle.loads(reply.result()[0]) == 1 if process.returncode == 0 else None

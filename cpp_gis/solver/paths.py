@@ -10,9 +10,10 @@ from scipy.sparse import csgraph, csr_array
 from cpp_gis.solver.graphs import cheapest_flow, weighted_graph
 from cpp_gis.solver.network import Network
 from cpp_gis.solver.problem import Floats, Ints
+from cpp_gis.solver.search import Search, TimeUpError
 
-# Keeps the distances of one batch of searches to about 16 MB.
-DISTANCES_PER_BATCH = 2_000_000
+# Keeps the distances of one batch of searches to a few MB, and a tenth of a second.
+DISTANCES_PER_BATCH = 500_000
 
 
 class Paths:
@@ -72,10 +73,10 @@ class Paths:
         )
         return self.arcs_along(trace(previous, int(target))[::-1]), float(distance[target])
 
-    def through(self, served: Ints) -> Ints:
-        """The closed walk that serves these arcs in this order."""
-        steps = zip(served.tolist(), np.roll(served, -1).tolist(), strict=True)
-        return np.concatenate([np.r_[arc, self.deadhead(arc, following)[0]] for arc, following in steps])
+    def through(self, served: Ints, at_most: Floats | float = np.inf) -> Ints:
+        """The closed walk that serves these arcs in this order. Knowing what deadheads cost saves time."""
+        steps = np.broadcast(served, np.roll(served, -1), at_most)
+        return np.concatenate([np.r_[arc, self.deadhead(arc, after, most)[0]] for arc, after, most in steps])
 
     def ways_between(self, root: int, arcs: Ints) -> Ints:
         """The arcs on the cheapest ways from the root to these arcs, and back."""
@@ -95,11 +96,15 @@ class Paths:
         edges = np.concatenate(found)
         return edges[edges < self.network.arcs]
 
-    def matrix(self, arcs: Ints, measures: Sequence[Floats] = ()) -> Floats:
+    def matrix(self, arcs: Ints, measures: Sequence[Floats] = (), search: Search | None = None) -> Floats:
         """The cost of the cheapest deadhead from each of these arcs to each, and then each measure of it."""
         sources, row = np.unique(self.exit[arcs], return_inverse=True)
-        batches = np.array_split(sources, 1 + len(sources) * self.states // DISTANCES_PER_BATCH)
-        rows = [self.trees(batch, measures)[0][:, :, self.entry[arcs]] for batch in batches]
+        batches = np.array_split(sources, min(len(sources), 1 + len(sources) * self.states // DISTANCES_PER_BATCH))
+        rows = []
+        for batch in batches:
+            if search is not None and search.over():
+                raise TimeUpError
+            rows.append(self.trees(batch, measures)[0][:, :, self.entry[arcs]])
         matrix: Floats = np.concatenate(rows, axis=1)[:, row]
         return matrix
 

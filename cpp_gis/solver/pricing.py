@@ -38,7 +38,7 @@ class Pricing:
         self.prices = Prices(0.0, network.service, network.travel)
         self.bound, self.rounds, self.cut_rounds = 0.0, 0, 0
         self._joins, self._series = joins, joins.series()
-        self.tiled = joins.tiled
+        self.tiled, self._tightened = joins.tiled, False
         self._connect = connected and network.scattered
         repeats = self._weigh(self.prices)
         self.guide = Guide(joins.weights(network.travel), repeats, repeats)
@@ -47,37 +47,27 @@ class Pricing:
 
     def average(self, search: Search) -> bool:
         """Price the flow that carries the average T-join, and take the next T-join at the average prices."""
-        relaxation = self.relaxation
-        relaxation.force(self._repeats * self.network.repeatable)
-        if not relaxation.solve(search):
-            return False
-        if self._connect and self._demand_connection(search) and not relaxation.solve(search):
+        if (solved := self._solve(self._repeats * self.network.repeatable, search)) is None:
             return False
         self.rounds += 1
-        prices, step = relaxation.prices(), 2 / (self.rounds + 2)
+        (prices, deadhead), step = solved, 2 / (self.rounds + 2)
         self.prices = self.prices.towards(prices, 2 / (self.rounds + 1)) if self.rounds > 1 else prices
         self._repeats = self._repeats + step * (self._weigh(self.prices) - self._repeats)
-        deadhead = self.guide.deadhead + step * (relaxation.deadhead(relaxation.values) - self.guide.deadhead)
+        deadhead = self.guide.deadhead + step * (deadhead - self.guide.deadhead)
         self.guide = Guide(self._joins.weights(self.prices.travel), self._repeats, deadhead)
-        if self.rounds % ROUNDS_BETWEEN_PURGES == 0:
-            relaxation.drop_slack_cuts()
         return True
 
     def cut(self, search: Search) -> bool:
         """Solve with the cuts found so far and look for more. Say whether there were any."""
-        relaxation = self.relaxation
-        relaxation.force(np.zeros(self.network.links))
-        if not relaxation.solve(search):
+        if (solved := self._solve(np.zeros(self.network.links), search)) is None:
             return False
         self.cut_rounds += 1
-        prices, deadhead = relaxation.prices(), relaxation.deadhead(relaxation.values)
+        prices, deadhead = solved
         self._weigh(prices)
         self.guide = Guide(self._joins.weights(prices.travel), np.minimum(deadhead, 1), deadhead)
-        if self.cut_rounds % ROUNDS_BETWEEN_PURGES == 0:
-            relaxation.drop_slack_cuts()
         cuts = odd_cuts(self.network, deadhead, search)
-        relaxation.demand_repeats(cuts)
-        return (self._connect and self._demand_connection(search)) or cuts.shape[0] > 0
+        self.relaxation.demand_repeats(cuts)
+        return self._tightened or cuts.shape[0] > 0
 
     def weigh_whole(self, search: Search) -> Bools | None:
         """Raise the bound by the T-join of the whole network, however long that takes, and return it."""
@@ -106,7 +96,17 @@ class Pricing:
         self.bound = max(self.bound, constant + weight)
         return repeats.astype(float)
 
-    def _demand_connection(self, search: Search) -> bool:
-        cuts = connection_cuts(self.network, self.relaxation.deadhead(self.relaxation.values), search)
-        self.relaxation.demand_crossings(cuts)
-        return bool(cuts.shape[0])
+    def _solve(self, least_deadhead: Floats, search: Search) -> tuple[Prices, Floats] | None:
+        """The relaxation's prices and deadhead. What it got away with is ruled out for the next time."""
+        relaxation = self.relaxation
+        relaxation.force(least_deadhead)
+        if not relaxation.solve_once(search):
+            return None
+        prices, deadhead = relaxation.prices(), relaxation.deadhead(relaxation.values)
+        if (self.rounds + self.cut_rounds + 1) % ROUNDS_BETWEEN_PURGES == 0:
+            relaxation.drop_slack_cuts()
+        self._tightened = relaxation.enforce_turns(relaxation.values)
+        if self._connect and (cuts := connection_cuts(self.network, deadhead, search)).shape[0]:
+            relaxation.demand_crossings(cuts)
+            self._tightened = True
+        return prices, deadhead

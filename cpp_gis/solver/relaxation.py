@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from cpp_gis.solver.circulation import Circulation
 from cpp_gis.solver.graphs import totals
+from cpp_gis.solver.integer_model import quiet_highs
 from cpp_gis.solver.junctions import Junctions
 from cpp_gis.solver.network import Network
 from cpp_gis.solver.problem import Bools, Floats, Ints
@@ -78,6 +79,8 @@ class Relaxation:
         self._expand(self._junctions.intricate)
         self.force(np.zeros(network.links))
         self.values = np.zeros(self.highs.getNumCol())
+        # Pivots times rows: a measure of time that is the same in every run.
+        self.work = 0
 
     def force(self, deadhead: Floats) -> None:
         """Demand at least this much deadhead on each link, in whichever direction suits."""
@@ -97,14 +100,18 @@ class Relaxation:
 
     def solve(self, search: Search) -> bool:
         """Solve, bringing in the rules of junctions at which the solution would dodge them."""
-        while True:
-            self.highs.setOptionValue("time_limit", self.highs.getRunTime() + search.seconds_left())
-            self.highs.run()
-            if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                return False
-            self.values = np.array(self.highs.getSolution().col_value)
+        while self.solve_once(search):
             if not self.enforce_turns(self.values):
                 return True
+        return False
+
+    def solve_once(self, search: Search) -> bool:
+        """Solve with the rules that it has. Prices from that are as valid, if a little weaker."""
+        if not run_within(self.highs, search):
+            return False
+        self.values = np.array(self.highs.getSolution().col_value)
+        self.work += self.highs.getInfo().simplex_iteration_count * self.highs.getNumRow()
+        return True
 
     def enforce_turns(self, values: Floats) -> bool:
         """Bring in the rules of the junctions at which these values dodge them. Say if there were any."""
@@ -215,11 +222,13 @@ class Relaxation:
         self.removable = np.r_[self.removable, np.full(count, removable)]
 
 
-def quiet_highs() -> highspy.Highs:
-    """A solver that prints nothing."""
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    return highs
+def run_within(highs: highspy.Highs, search: Search) -> bool:
+    """Solve a linear programme while the search lasts. Say whether that gave its optimum."""
+    if search.over():
+        return False
+    highs.setOptionValue("time_limit", highs.getRunTime() + search.seconds_left())
+    highs.run()
+    return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
 
 def cost_scale(costs: Floats) -> float:

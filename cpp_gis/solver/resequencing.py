@@ -9,9 +9,7 @@ from cpp_gis.solver.paths import Paths
 from cpp_gis.solver.problem import Floats, Ints
 from cpp_gis.solver.search import Search
 from cpp_gis.solver.sequences import Tasks, improve_sequences
-
-# The matrix and the work of each round grow with the square of this.
-MOST_LINKS = 400
+from cpp_gis.solver.walks import serving
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,34 +21,44 @@ class Measure:
     service: Floats
 
 
-def resequence(
-    paths: Paths,
-    services: list[Ints],
-    search: Search,
-    rounds: int,
-    measures: Sequence[Measure] = (),
-    stray: Floats | None = None,
-) -> list[Ints]:
-    """Improve the order and sharing of these served arcs, and add what fits of the other required links.
+class Sequencer:
+    """A network's required links as tasks. Raises `TimeUpError` if the search ends before their matrix."""
 
-    ``stray`` is a charge by link and route. The closing arc, if there is one, is in every route.
-    """
-    network = paths.network
-    arcs = np.flatnonzero(
-        network.required[network.link]
-        & (network.home | np.isin(range(network.arcs), np.concatenate(services)))
-    )
-    links, task = np.unique(network.link[arcs[network.link[arcs] < network.real_links]], return_inverse=True)
-    service = np.array([network.service, *(measure.service for measure in measures)])
-    deadhead = paths.matrix(arcs, [measure.travel for measure in measures])
-    value = network.per_link(service[min(1, len(measures))])[links]
-    tasks = Tasks(
-        task=task,
-        step=deadhead + service[:, None, arcs],
-        maximum=np.array([np.inf, *(measure.maximum for measure in measures)]),
+    def __init__(self, paths: Paths, search: Search, measures: Sequence[Measure] = ()) -> None:
+        self._paths, network = paths, paths.network
+        self._arcs = arcs = np.flatnonzero(network.required[network.link])
+        own = network.link[arcs][network.link[arcs] < network.real_links]
+        self.links, task = np.unique(own, return_inverse=True)
+        service = np.array([network.service, *(measure.service for measure in measures)])
+        step = paths.matrix(arcs, [measure.travel for measure in measures], search) + service[:, None, arcs]
+        maximum = np.array([np.inf, *(measure.maximum for measure in measures)])
+        # A step that cannot be made gets a price that no route would pay, since infinities do not subtract.
+        prohibitive = len(arcs) * step[np.isfinite(step)].max() + maximum[1:].sum() + 1
+        value = network.per_link(service[min(1, len(measures))])[self.links]
         # A link that costs nothing is still worth serving.
-        value=value + 1e-6 * (value.max() or 1),
-        stray=np.zeros((len(links), len(services))) if stray is None else stray[links],
-    )
-    routes = [np.searchsorted(arcs, served).tolist() for served in services]
-    return [arcs[route] for route in improve_sequences(tasks, routes, search, rounds)]
+        self.tasks = Tasks(task, np.minimum(step, prohibitive), maximum, value + 1e-6 * (value.max() or 1))
+
+    def improve(
+        self, services: list[Ints], search: Search, rounds: int, stray: Floats | None = None
+    ) -> list[Ints]:
+        """Improve the order and sharing of these served arcs, and add what fits of the other links.
+
+        ``stray`` is a charge by link and route. The closing arc, if there is one, is in every route.
+        """
+        routes = [np.searchsorted(self._arcs, served).tolist() for served in services]
+        charge = np.zeros((len(self.links), len(routes))) if stray is None else stray[self.links]
+        found = improve_sequences(self.tasks, routes, charge, search, rounds)
+        return [self._arcs[route] for route in found]
+
+    def improve_walk(self, walk: Ints, search: Search, rounds: int) -> Ints:
+        """The same for one tour."""
+        return self.walk(*self.improve([self._arcs[self.ways(walk)]], search, rounds))
+
+    def ways(self, walk: Ints) -> Ints:
+        """The ways in which a tour serves the tasks, in order."""
+        return np.searchsorted(self._arcs, walk[serving(self._paths.network, walk)])
+
+    def walk(self, served: Ints) -> Ints:
+        """The closed walk that serves these arcs in this order."""
+        ways = np.searchsorted(self._arcs, served)
+        return self._paths.through(served, self.tasks.step[0, ways, np.roll(ways, -1)])

@@ -14,6 +14,10 @@ from cpp_gis.errors import InputError
 POLL_S = 0.05
 
 
+class TimeUpError(Exception):
+    """The search ended during a step that has no partial result."""
+
+
 @dataclass(frozen=True)
 class Search:
     """The terms of one search. Its clock starts when it is made.
@@ -52,11 +56,10 @@ class Search:
 
     def seconds_left(self) -> float:
         """Seconds until the limit: infinite without one, and 0 once stopped."""
-        if (self.stop is not None and self.stop.is_set()) or (self.whole is not None and self.whole.over()):
+        if self.stop is not None and self.stop.is_set():
             return 0.0
-        if self.time_limit is None:
-            return math.inf
-        return max(0.0, self.started + self.time_limit - time.monotonic())
+        own = math.inf if self.time_limit is None else self.started + self.time_limit - time.monotonic()
+        return max(0.0, min(own, self.whole.seconds_left()) if self.whole else own)
 
     def over(self) -> bool:
         """Whether it is time to return."""
@@ -67,9 +70,9 @@ class Search:
         limit = max(0.0, self.seconds_left() - reserve_s) * share if self.timed else None
         return Search(limit, self.seed, stop=Event(), whole=self)
 
-    def untimed(self) -> "Search":
+    def untimed(self, seed: int | None = None) -> "Search":
         """A silent search that ends after its count of work, or with this one if that is sooner."""
-        return Search(None, self.seed, stop=Event(), whole=self)
+        return Search(None, self.seed if seed is None else seed, stop=Event(), whole=self)
 
     def close(self) -> None:
         """End a part early."""

@@ -37,15 +37,12 @@ class Tasks:
         By measure.
     value
         What serving each task is worth.
-    stray
-        By task and route: a charge for serving it outside the route's patch.
     """
 
     task: Ints
     step: Floats
     maximum: Floats
     value: Floats
-    stray: Floats
 
     @cached_property
     def padded_step(self) -> Floats:
@@ -73,8 +70,8 @@ class Tasks:
 class Draft:
     """Routes as cycles of ways, and the tasks that none of them serves."""
 
-    def __init__(self, tasks: Tasks, routes: list[list[int]]) -> None:
-        self.tasks, self.routes = tasks, routes
+    def __init__(self, tasks: Tasks, routes: list[list[int]], stray: Floats) -> None:
+        self.tasks, self.routes, self.stray = tasks, routes, stray
         routes = [route or [EMPTY] for route in routes]
         self.used = sum(map(len, routes))
         # A gap lies between two ways in a row. The arrays have room for the tasks still to come.
@@ -104,7 +101,7 @@ class Draft:
         price = added[0] + blinks[:used]
         if len(self.routes) > 1:
             room = np.maximum(longest - self.usage[0], 0)[route]
-            price += EXCESS_WEIGHT * np.maximum(added[0] - room, 0) + tasks.stray[task, route]
+            price += EXCESS_WEIGHT * np.maximum(added[0] - room, 0) + self.stray[task, route]
         if len(added) > 1:
             price[(added[1:] > (tasks.maximum[1:, None] - self.usage[1:])[:, None, route]).any(axis=0)] = (
                 np.inf
@@ -132,7 +129,7 @@ class Draft:
         unserved = float(self.tasks.value[self.owner < 0].sum())
         if (self.usage > self.tasks.maximum[:, None]).any():
             unserved = math.inf
-        stray = float(self.tasks.stray[served, self.owner[served]].sum())
+        stray = float(self.stray[served, self.owner[served]].sum())
         return unserved, self.usage[0].max() + stray / len(self.routes), self.usage[0].sum() + stray
 
     def energy(self, longest: float) -> float:
@@ -141,10 +138,13 @@ class Draft:
         return float(UNSERVED_WEIGHT * self.rank[0] + EXCESS_WEIGHT * excess + self.rank[2])
 
 
-def improve_sequences(tasks: Tasks, routes: list[list[int]], search: Search, rounds: int) -> list[list[int]]:
-    """Anneal over ruin and recreate. A depot, if there is one, is in every route."""
+def improve_sequences(tasks: Tasks, routes: list[list[int]], stray: Floats, search: Search, rounds: int) -> list[list[int]]:
+    """Anneal over ruin and recreate. A depot, if there is one, is in every route.
+
+    ``stray`` is a charge, by task and route, for serving it outside the route's patch.
+    """
     rng = np.random.default_rng(search.seed)
-    best = current = Draft(tasks, routes)
+    best = current = Draft(tasks, routes, stray)
     typical = current.usage[0].sum() / current.used
     blinks = np.where(rng.random(4 * len(current.before)) < BLINK, typical, 0)
     done = 0
@@ -184,4 +184,4 @@ def _ruin(draft: Draft, rng: np.random.Generator) -> tuple[Draft, list[int]]:
                     removed.append(int(tasks.task[way]))
     unserved = near[draft.owner[near] < 0]
     unserved = unserved[rng.random(len(unserved)) < MOST_REMOVED / (4 + 4 * np.arange(len(unserved)))]
-    return Draft(tasks, routes), rng.permutation(removed + unserved.tolist()).astype(int).tolist()
+    return Draft(tasks, routes, draft.stray), rng.permutation(removed + unserved.tolist()).astype(int).tolist()

@@ -5,12 +5,14 @@ from scipy.sparse import csgraph
 
 from cpp_gis.solver.paths import Paths
 from cpp_gis.solver.problem import Floats, Ints
-from cpp_gis.solver.resequencing import MOST_LINKS, resequence
+from cpp_gis.solver.resequencing import Sequencer
 from cpp_gis.solver.routes.crews import Route
 from cpp_gis.solver.routes.shares import Shares
 from cpp_gis.solver.search import Search
 
 POLISHING_ROUNDS = 10
+# The matrix, and the work of each round, grow with the square of this.
+MOST_LINKS = 400
 ROUNDS_PER_LINK, MOST_ROUNDS = 40, 2_500
 # Serving a link outside one's patch is charged this share of its distance from there.
 STRAY_CHARGE = 0.3
@@ -53,18 +55,18 @@ def _resequence(shares: Shares, routes: list[Route], search: Search, *, compact:
     served = np.concatenate([route.links for route in routes])
     links = np.union1d(served, links[:MOST_LINKS])
     network, arcs = crews.around(links, [route.walk for route in routes])
-    paths = Paths(network)
     services = [np.searchsorted(arcs, route.walk[route.serves]) for route in routes]
     services += [services[0][: int(depot is not None)]] * (min(shares.count or 0, len(links)) - len(routes))
     stray = np.pad(STRAY_CHARGE * apart, ((0, 0), (0, len(services) - len(routes)))) if compact else None
     measures = [limit.on_arcs(network) for limit in crews.limits]
+    sequencer = Sequencer(Paths(network), search, measures)
     rounds = min(ROUNDS_PER_LINK * len(links), MOST_ROUNDS)
 
     def as_route(served: Ints) -> Route:
         links = network.link[served]
-        return crews.route(arcs[paths.through(served)], links[links < network.real_links])
+        return crews.route(arcs[sequencer.walk(served)], links[links < network.real_links])
 
-    found = resequence(paths, services, search.part(0.97), rounds, measures, stray)
+    found = sequencer.improve(services, search.part(0.97), rounds, stray)
     shares.offer([as_route(served) for served in found if len(served)], sprawls=shares.sprawls and compact)
 
 
