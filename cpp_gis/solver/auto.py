@@ -3,15 +3,17 @@
 import os
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, suppress
 from itertools import count
 
 import numpy as np
 
 from cpp_gis.solver.best import Best
-from cpp_gis.solver.bounding import Bounding
+from cpp_gis.solver.bounding import Bounding, Finding
 from cpp_gis.solver.directing import Directing
+from cpp_gis.solver.exploring import Explorer
 from cpp_gis.solver.joins import Joins
 from cpp_gis.solver.ordering.order import any_walk
 from cpp_gis.solver.pricing import Pricing
@@ -21,10 +23,12 @@ from cpp_gis.solver.sparse import is_sparse, solve_sparse
 
 # Putting the last circulation in an easy order takes up to this many times as long as the first did.
 ORDERING_RESERVE = 3
-# Both sides need the interpreter, so the tours run ahead only during a step that takes longer than this.
-PATIENCE_S = 0.5
+# With a time limit, so many steps on the bound may be taken during one try at a tour.
+STEPS_AHEAD = 6
+# Another choice among the best circulation's own connectors often shortens it.
+TRIES_BETWEEN_POLISHING = 2
 # With so few links to serve, tours are also improved as sequences: now and then, and at the end.
-MOST_LINKS_TO_RESEQUENCE, ROUNDS_PER_LINK, STEPS_BETWEEN_RESEQUENCING = 120, 12, 50
+MOST_LINKS_TO_RESEQUENCE, ROUNDS_PER_LINK, TRIES_BETWEEN_RESEQUENCING = 120, 25, 80
 
 
 def solve_by_priced_parity(best: Best, search: Search, rounds: int | None = None) -> None:
@@ -55,28 +59,31 @@ def solve_by_priced_parity(best: Best, search: Search, rounds: int | None = None
 
 def _improve(best: Best, directing: Directing, pricing: Pricing, search: Search, rounds: int | None) -> None:
     """Without a time limit the two sides keep step, so that the result does not depend on their speed."""
-    bounding, rng, moves = Bounding(pricing, search), np.random.default_rng(search.seed), count(1)
+    bounding, rng = Bounding(pricing, search), np.random.default_rng(search.seed)
     steps = bounding.fully() if rounds is None else bounding.quickly(rounds)
+    explorer = Explorer(directing, pricing.guide, rng)
+    coming: deque[Future[Finding | None]] = deque()
     with ThreadPoolExecutor(1) as pool, closing(search):
+        circulations, tries = explorer.circulations(search), 0
         while not (best.optimal or search.over()):
-            guide, bounding.cutoff = pricing.guide, best.cutoff
-            step, patience_s = pool.submit(next, steps, None), PATIENCE_S if search.timed else None
-            while True:
-                best.offer(directing.guided(guide, search))
-                if best.circulation and best.network.scattered:
-                    best.offer(directing.polished(best.circulation, search))
-                if next(moves) % STEPS_BETWEEN_RESEQUENCING == 0 and search.timed:
-                    _resequence(best, search, rng)
-                if best.optimal or search.over() or wait([step], patience_s).done:
-                    break
-                patience_s = 0
-            if best.optimal or (found := step.result()) is None:
-                break
-            best.offer(found.circulation)
-            best.offer_bound(found.bound)
-            if found.repeats is not None:
-                best.offer(directing.repeating(found.repeats, search))
-            if os.environ.get("V"): print(pricing.rounds, pricing.cut_rounds, round(time.monotonic() - search.whole.started, 2), best.circulation.cost, best.bound, pricing.relaxation.work, pricing.relaxation.highs.getNumRow(), round(pricing.relaxation.highs.getObjectiveValue()/pricing.relaxation.scale,1))
+            explorer.guide, bounding.cutoff, tries = pricing.guide, best.cutoff, tries + 1
+            while len(coming) < (STEPS_AHEAD if search.timed else 1):
+                coming.append(pool.submit(next, steps, None))
+            best.offer(next(circulations, None))
+            if best.circulation and best.network.scattered and tries % TRIES_BETWEEN_POLISHING == 0:
+                best.offer(directing.polished(best.circulation, search))
+            if search.timed and tries % TRIES_BETWEEN_RESEQUENCING == 0:
+                _resequence(best, search, rng)
+            if not best.optimal and (bounding.cutting or not search.timed):
+                coming[0].result()
+            while not best.optimal and coming and coming[0].done():
+                if (found := coming.popleft().result()) is None:
+                    return
+                best.offer(found.circulation)
+                best.offer_bound(found.bound)
+                if found.repeats is not None:
+                    best.offer(directing.repeating(found.repeats, search))
+            if os.environ.get("V"): print(pricing.rounds, pricing.cut_rounds, tries, round(time.monotonic() - search.whole.started, 2), best.circulation.cost, best.bound)
 
 
 def _resequence(best: Best, search: Search, rng: np.random.Generator) -> None:

@@ -19,9 +19,9 @@ ROUNDS_BETWEEN_BOUNDS = 5
 
 @dataclass(frozen=True)
 class Guide:
-    """What the relaxation suggests for each link: its weight, and how often a tour would repeat it."""
+    """What the relaxation suggests: prices, how likely each link is in the T-join, and its deadhead."""
 
-    weights: Floats
+    prices: Prices
     repeats: Floats
     deadhead: Floats
 
@@ -37,11 +37,11 @@ class Pricing:
         self.network, self.relaxation = network, Relaxation(network)
         self.prices = Prices(0.0, network.service, network.travel)
         self.bound, self.rounds, self.cut_rounds = 0.0, 0, 0
-        self._joins, self._series = joins, joins.series()
-        self.tiled, self._tightened = joins.tiled, False
+        self.joins, self._series = joins, joins.series()
+        self._tightened = False
         self._connect = connected and network.scattered
         repeats = self._weigh(self.prices)
-        self.guide = Guide(joins.weights(network.travel), repeats, repeats)
+        self.guide = Guide(self.prices, repeats, repeats)
         # With no direction to choose, parity follows from balance and the first prices are the best.
         self._repeats = repeats / 2 * network.has_choices
 
@@ -54,7 +54,7 @@ class Pricing:
         self.prices = self.prices.towards(prices, 2 / (self.rounds + 1)) if self.rounds > 1 else prices
         self._repeats = self._repeats + step * (self._weigh(self.prices) - self._repeats)
         deadhead = self.guide.deadhead + step * (deadhead - self.guide.deadhead)
-        self.guide = Guide(self._joins.weights(self.prices.travel), self._repeats, deadhead)
+        self.guide = Guide(self.prices, self._repeats, deadhead)
         return True
 
     def cut(self, search: Search) -> bool:
@@ -64,7 +64,7 @@ class Pricing:
         self.cut_rounds += 1
         prices, deadhead = solved
         self._weigh(prices)
-        self.guide = Guide(self._joins.weights(prices.travel), np.minimum(deadhead, 1), deadhead)
+        self.guide = Guide(prices, np.minimum(deadhead, 1), deadhead)
         cuts = odd_cuts(self.network, deadhead, search)
         self.relaxation.demand_repeats(cuts)
         return self._tightened or cuts.shape[0] > 0
@@ -79,7 +79,7 @@ class Pricing:
         return join.repeats
 
     def _task(self, prices: Prices) -> tuple[float, ParityTask]:
-        network, joins = self.network, self._joins
+        network, joins = self.network, self.joins
         service = network.per_link(prices.service)[network.required].sum()
         task = joins.whole.task(joins.weights(prices.travel), joins.known)
         return float(prices.constant + service - joins.tolls_paid), task
@@ -87,8 +87,8 @@ class Pricing:
     def _weigh(self, prices: Prices) -> Floats:
         """Find a light T-join at these prices, and raise the bound by what it proves."""
         constant, task = self._task(prices)
-        if self.tiled:
-            repeats = self._series.light(self._joins.weights(prices.travel))
+        if self.joins.tiled:
+            repeats = self._series.light(self.joins.weights(prices.travel))
             weight = task.least_weight() if self.rounds % ROUNDS_BETWEEN_BOUNDS < 2 else -np.inf
         else:
             join = task.solve()

@@ -68,6 +68,7 @@ class Relaxation:
         self.scale = cost_scale(np.r_[network.service, self._travel_cost, network.turns.cost])
         self.highs = quiet_highs()
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX_PRICING)
+        self.highs.setOptionValue("simplex_scale_strategy", 0)  # The entries are all 1 or -1.
         self.highs.changeObjectiveOffset(float(self._served @ network.service) * self.scale)
         self._add_columns(cost)
         # The priced rows again, in terms of passes and turns. Other rows are empty here.
@@ -79,8 +80,6 @@ class Relaxation:
         self._expand(self._junctions.intricate)
         self.force(np.zeros(network.links))
         self.values = np.zeros(self.highs.getNumCol())
-        # Pivots times rows: a measure of time that is the same in every run.
-        self.work = 0
 
     def force(self, deadhead: Floats) -> None:
         """Demand at least this much deadhead on each link, in whichever direction suits."""
@@ -110,7 +109,6 @@ class Relaxation:
         if not run_within(self.highs, search):
             return False
         self.values = np.array(self.highs.getSolution().col_value)
-        self.work += self.highs.getInfo().simplex_iteration_count * self.highs.getNumRow()
         return True
 
     def enforce_turns(self, values: Floats) -> bool:

@@ -15,7 +15,7 @@ MOST_LINKS, MOST_MATRIX_WORK = 1_200, 60_000_000
 # Smaller networks, or denser jobs, are priced as quickly and more tightly.
 FEWEST_NETWORK_LINKS, MOST_REQUIRED_SHARE, MOST_LINKS_PER_PIECE = 300, 0.15, 3
 
-FIRST_TOURS = 3
+POLISHINGS = 3
 ROUNDS_PER_LINK, MOST_ROUNDS = 40, 6_000
 
 
@@ -32,7 +32,7 @@ def is_sparse(network: Network) -> bool:
 
 def solve_sparse(best: Best, directing: Directing, search: Search, rounds: int | None) -> None:
     """Bound and improve the sequence of services. A number of ``rounds`` asks for a quick answer."""
-    for _ in range(FIRST_TOURS):
+    for _ in range(POLISHINGS):
         if best.circulation:
             best.offer(directing.polished(best.circulation, search))
     best.order()
