@@ -27,8 +27,8 @@ ORDERING_RESERVE = 3
 STEPS_AHEAD = 6
 # Another choice among the best circulation's own connectors often shortens it.
 TRIES_BETWEEN_POLISHING = 2
-# With so few links to serve, tours are also improved as sequences: now and then, and at the end.
-MOST_LINKS_TO_RESEQUENCE, ROUNDS_PER_LINK, TRIES_BETWEEN_RESEQUENCING = 120, 25, 80
+# With so few links to serve, the last tour is also improved as a sequence.
+MOST_LINKS_TO_RESEQUENCE, ROUNDS_PER_LINK = 60, 25
 
 
 def solve_by_priced_parity(best: Best, search: Search, rounds: int | None = None) -> None:
@@ -53,7 +53,7 @@ def solve_by_priced_parity(best: Best, search: Search, rounds: int | None = None
         else:
             _improve(best, directing, pricing, part.part(), rounds)
             if rounds is None:
-                _resequence(best, part, rng)
+                _resequence(best, part)
     best.order(easy=True)
 
 
@@ -72,8 +72,6 @@ def _improve(best: Best, directing: Directing, pricing: Pricing, search: Search,
             best.offer(next(circulations, None))
             if best.circulation and best.network.scattered and tries % TRIES_BETWEEN_POLISHING == 0:
                 best.offer(directing.polished(best.circulation, search))
-            if search.timed and tries % TRIES_BETWEEN_RESEQUENCING == 0:
-                _resequence(best, search, rng)
             if not best.optimal and (bounding.cutting or not search.timed):
                 coming[0].result()
             while not best.optimal and coming and coming[0].done():
@@ -83,14 +81,21 @@ def _improve(best: Best, directing: Directing, pricing: Pricing, search: Search,
                 best.offer_bound(found.bound)
                 if found.repeats is not None:
                     best.offer(directing.repeating(found.repeats, search))
-            if os.environ.get("V"): print(pricing.rounds, pricing.cut_rounds, tries, round(time.monotonic() - search.whole.started, 2), best.circulation.cost, best.bound)
+            if os.environ.get("V"):
+                print(
+                    pricing.rounds,
+                    pricing.cut_rounds,
+                    tries,
+                    round(time.monotonic() - search.whole.started, 2),
+                    best.circulation.cost,
+                    best.bound,
+                )
 
 
-def _resequence(best: Best, search: Search, rng: np.random.Generator) -> None:
-    """Mend what a circulation cannot see: the price of merging its cycles, and better connectors."""
+def _resequence(best: Best, search: Search) -> None:
+    """Mend what a circulation cannot see: the price of merging its cycles."""
+    best.order()
     links = int(best.network.required.sum())
-    if 1 < links <= MOST_LINKS_TO_RESEQUENCE:
-        best.order()
-        if not best.optimal:
-            burst = search.untimed(seed=int(rng.integers(2**31)))
-            best.offer_walk(Sequencer(best.paths, search).improve_walk(best.walk, burst, ROUNDS_PER_LINK * links))
+    if 1 < links <= MOST_LINKS_TO_RESEQUENCE and not best.optimal:
+        sequencer = Sequencer(best.paths, search)
+        best.offer_walk(sequencer.improve_walk(best.walk, search.untimed(), ROUNDS_PER_LINK * links))

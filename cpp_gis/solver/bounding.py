@@ -59,7 +59,9 @@ class Bounding:
         """All that is worth doing in the time, or a fixed amount of work if there is no limit."""
         pricing, timed = self._pricing, self._search.timed
         links = int(pricing.network.passable.sum())
-        rounds = int(np.clip(WORK // max(links, pricing.relaxation.highs.getNumRow()), FEWEST_ROUNDS, MOST_ROUNDS))
+        rounds = int(
+            np.clip(WORK // max(links, pricing.relaxation.highs.getNumRow()), FEWEST_ROUNDS, MOST_ROUNDS)
+        )
         if pricing.joins.tiled and pricing.network.undirected_and_connected:
             yield self._whole_join()
         if links <= (MOST_LINKS_TO_CUT if timed else MOST_LINKS_TO_CUT_UNTIMED):
@@ -82,6 +84,8 @@ class Bounding:
             yield Finding(pricing.bound)
         nodes = None if search.timed else MOST_NODES_UNTIMED
         for circulation, bound in solve_whole(pricing.relaxation, self.cutoff, search, nodes):
+            if circulation is not None:
+                pricing.lean_towards(circulation.deadhead)
             yield Finding(bound, circulation)
 
     def _with_whole_joins(self) -> Iterator[Finding]:
@@ -94,7 +98,9 @@ class Bounding:
     def _with_tours(self) -> Iterator[Finding]:
         """The bound has all but settled, so look for tours on this core too."""
         pricing, rng = self._pricing, np.random.default_rng([self._search.seed, 1])
-        explorer = Explorer(Directing(pricing.network, pricing.joins, rng), pricing.guide, rng, faithful_spells=0)
+        explorer = Explorer(
+            Directing(pricing.network, pricing.joins, rng), pricing.guide, rng, faithful_spells=0
+        )
         for circulation in explorer.circulations(self._search):
             pricing.average(self._search)
             explorer.guide = pricing.guide

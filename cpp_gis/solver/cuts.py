@@ -46,7 +46,9 @@ def connection_cuts(network: Network, deadhead: Floats, search: Search) -> csr_a
 def subtour_sets(tails: Ints, heads: Ints, share: Floats, search: Search) -> csr_array:
     """Sets of at most half the nodes whose border's shares sum to less than 1, as a row of members each."""
     marked = np.ones(max(tails.max(), heads.max()) + 1, np.int64)
-    sets = _light_sets((tails, heads, share), marked, lambda inside: (inside > 0) & (inside < len(marked)), search)[0]
+    sets = _light_sets(
+        (tails, heads, share), marked, lambda inside: (inside > 0) & (inside < len(marked)), search
+    )[0]
     members = sets.toarray() > 0
     return csr_array(members ^ (2 * members.sum(axis=1, keepdims=True) > len(marked)))
 
@@ -93,9 +95,7 @@ def _members(label: Ints) -> csr_array:
     return csr_array((np.ones(len(label), np.int64), (label, np.arange(len(label)))))
 
 
-def _rings(
-    parts: csr_array, incidence: csr_array, marked: Ints, counts: Counts
-) -> Iterator[csr_array]:
+def _rings(parts: csr_array, incidence: csr_array, marked: Ints, counts: Counts) -> Iterator[csr_array]:
     """The parts that count, and each grown ring by ring into small parts that do not."""
     counting = counts(parts @ marked)
     touching = parts @ incidence

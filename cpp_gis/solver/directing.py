@@ -32,10 +32,14 @@ class Directing:
     def polished(self, circulation: Circulation, search: Search) -> Circulation | None:
         """The best circulation with the parity of this one, and some of its connectors."""
         deadhead = circulation.deadhead
-        connectors = self.connectors(np.where(deadhead > 0, self.cost * self._rng.random(len(deadhead)), np.inf))
+        connectors = self.connectors(
+            np.where(deadhead > 0, self.cost * self._rng.random(len(deadhead)), np.inf)
+        )
         return self.repeating((deadhead - connectors) % 2 == 1, search, connectors)
 
-    def repeating(self, repeats: Bools, search: Search, connectors: Bools | None = None) -> Circulation | None:
+    def repeating(
+        self, repeats: Bools, search: Search, connectors: Bools | None = None
+    ) -> Circulation | None:
         """Find the best directions for these deadheads, and then the best deadheads for the directions."""
         network, directions, deadheads = self._network, self._directions, self._deadheads
         connectors = np.zeros_like(repeats) if connectors is None else connectors

@@ -48,7 +48,9 @@ def solve_whole(
             return
 
 
-def _integer_model(relaxation: Relaxation, cutoff: float, search: Search, most_nodes: int | None) -> IntegerModel:
+def _integer_model(
+    relaxation: Relaxation, cutoff: float, search: Search, most_nodes: int | None
+) -> IntegerModel:
     """The solved relaxation in whole numbers, with the columns fixed that are too dear to move."""
     highs = relaxation.highs
     columns = np.arange(highs.getNumCol())

@@ -55,7 +55,13 @@ class Style:
 class Explorer:
     """Tries T-joins near the ``guide``, which may be replaced at any time."""
 
-    def __init__(self, directing: Directing, guide: Guide, rng: np.random.Generator, faithful_spells: int = FAITHFUL_SPELLS) -> None:
+    def __init__(
+        self,
+        directing: Directing,
+        guide: Guide,
+        rng: np.random.Generator,
+        faithful_spells: int = FAITHFUL_SPELLS,
+    ) -> None:
         self.guide, self._directing, self._rng, self._faithful_spells = guide, directing, rng, faithful_spells
 
     def circulations(self, search: Search) -> Iterator[Circulation | None]:
@@ -83,7 +89,9 @@ class Explorer:
             scatter = np.exp(rng.normal(size=links) * style.doubt * rng.random() * likely * (1 - likely))
             return np.maximum(1 - likely, LEAST_SHARE) * scatter
 
-        connectors = directing.connectors(directing.cost * rng.uniform(0.7, 1, links) * discount(guide.deadhead))
+        connectors = directing.connectors(
+            directing.cost * rng.uniform(0.7, 1, links) * discount(guide.deadhead)
+        )
         weights = directing.joins.weights(prices.travel) + style.noise * directing.cost * rng.random(links)
         weights *= discount(np.where(connectors, guide.deadhead - 1, guide.repeats)) ** style.trust
         return directing.series.light(weights + directing.joins.toll, connectors), connectors

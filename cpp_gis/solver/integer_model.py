@@ -39,7 +39,9 @@ class IntegerModel:
         """Branch and cut until the deadline, by the wall clock, or until the nodes are used up."""
         highs, count, none = quiet_highs(), len(self.cost), np.zeros(0)
         highs.addRows(self.row_bounds.shape[1], *self.row_bounds, 0, none, none, none)
-        highs.addCols(count, self.cost, *self.column_bounds, len(self.rows), self.starts, self.rows, self.entries)
+        highs.addCols(
+            count, self.cost, *self.column_bounds, len(self.rows), self.starts, self.rows, self.entries
+        )
         highs.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
         highs.setOptionValue("objective_bound", self.cutoff)
         highs.setOptionValue("mip_rel_gap", 0.0)

@@ -46,7 +46,9 @@ class Matching:
         merged = self._merging(components(len(self.odd), self.tails[free], self.heads[free]))
         edges, chosen = merged._simple_edges(), np.zeros(len(self.weights), bool)
         if merged.odd.any():
-            answer = run_apart(partial(_decode, merged._incidence(edges), self.weights[edges], merged.odd), search)
+            answer = run_apart(
+                partial(_decode, merged._incidence(edges), self.weights[edges], merged.odd), search
+            )
             if answer is None:
                 return None
             chosen[edges] = answer
@@ -104,5 +106,3 @@ def _decode(incidence: csc_matrix, weights: Floats, odd: Bools) -> Bools:
 
     chosen: Bools = pymatching.Matching.from_check_matrix(incidence, weights).decode(odd) == 1
     return chosen
-
-

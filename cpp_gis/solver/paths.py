@@ -99,11 +99,13 @@ class Paths:
     def matrix(self, arcs: Ints, measures: Sequence[Floats] = (), search: Search | None = None) -> Floats:
         """The cost of the cheapest deadhead from each of these arcs to each, and then each measure of it."""
         sources, row = np.unique(self.exit[arcs], return_inverse=True)
-        batches = np.array_split(sources, min(len(sources), 1 + len(sources) * self.states // DISTANCES_PER_BATCH))
+        batches = np.array_split(
+            sources, min(len(sources), 1 + len(sources) * self.states // DISTANCES_PER_BATCH)
+        )
         rows = []
         for batch in batches:
-            if search is not None and search.over():
-                raise TimeUpError
+            if search is not None:
+                search.check()
             rows.append(self.trees(batch, measures)[0][:, :, self.entry[arcs]])
         matrix: Floats = np.concatenate(rows, axis=1)[:, row]
         return matrix

@@ -12,7 +12,9 @@ from cpp_gis.solver.problem import Bools, Floats
 from cpp_gis.solver.relaxation import Prices, Relaxation
 from cpp_gis.solver.search import Search
 
-ROUNDS_BETWEEN_PURGES = 5
+# Slack cuts slow every solve, but a few hundred of them spare the branching from finding them again.
+ROUNDS_BETWEEN_PURGES, CUTS_WORTH_KEEPING = 5, 600
+LEANING = 0.7
 # On a tiled network the bound takes a matching of its own, so it is found in two rounds of this many.
 ROUNDS_BETWEEN_BOUNDS = 5
 
@@ -69,6 +71,11 @@ class Pricing:
         self.relaxation.demand_repeats(cuts)
         return self._tightened or cuts.shape[0] > 0
 
+    def lean_towards(self, deadhead: Floats) -> None:
+        """Move the guide most of the way to a whole solution, which may lack only a connection."""
+        blend = self.guide.deadhead + LEANING * (deadhead - self.guide.deadhead)
+        self.guide = Guide(self.guide.prices, np.minimum(blend, 1), blend)
+
     def weigh_whole(self, search: Search) -> Bools | None:
         """Raise the bound by the T-join of the whole network, however long that takes, and return it."""
         constant, task = self._task(self.prices)
@@ -103,7 +110,9 @@ class Pricing:
         if not relaxation.solve_once(search):
             return None
         prices, deadhead = relaxation.prices(), relaxation.deadhead(relaxation.values)
-        if (self.rounds + self.cut_rounds + 1) % ROUNDS_BETWEEN_PURGES == 0:
+        if (
+            self.rounds + self.cut_rounds + 1
+        ) % ROUNDS_BETWEEN_PURGES == 0 and relaxation.removable.sum() > CUTS_WORTH_KEEPING:
             relaxation.drop_slack_cuts()
         self._tightened = relaxation.enforce_turns(relaxation.values)
         if self._connect and (cuts := connection_cuts(self.network, deadhead, search)).shape[0]:

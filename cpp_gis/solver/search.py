@@ -65,14 +65,19 @@ class Search:
         """Whether it is time to return."""
         return self.seconds_left() == 0
 
+    def check(self) -> None:
+        """Raise `TimeUpError` if it is time to return."""
+        if self.over():
+            raise TimeUpError
+
     def part(self, share: float = 1.0, *, reserve_s: float = 0.0) -> "Search":
         """A silent search that gets this share of the time left, less a reserve."""
         limit = max(0.0, self.seconds_left() - reserve_s) * share if self.timed else None
         return Search(limit, self.seed, stop=Event(), whole=self)
 
-    def untimed(self, seed: int | None = None) -> "Search":
+    def untimed(self) -> "Search":
         """A silent search that ends after its count of work, or with this one if that is sooner."""
-        return Search(None, self.seed if seed is None else seed, stop=Event(), whole=self)
+        return Search(None, self.seed, stop=Event(), whole=self)
 
     def close(self) -> None:
         """End a part early."""

@@ -33,7 +33,10 @@ def bound_sequences(tasks: Tasks, known: Ints, search: Search) -> float:
         proven, reduced = model.priced()
         bound, sets = max(bound, proven), model.subtours(search)
         model.add_cuts(sets)
-        if not model.add_cheapest(np.where(reduced < -1e-6, reduced, np.inf), NEW_STEPS) and not sets.shape[0]:
+        if (
+            not model.add_cheapest(np.where(reduced < -1e-6, reduced, np.inf), NEW_STEPS)
+            and not sets.shape[0]
+        ):
             break
     return bound / model.scale
 
@@ -56,7 +59,9 @@ class _Model:
         costs[self._before, self._after] = np.inf
         chosen = np.zeros(costs.shape, bool)
         for axis in (0, 1):
-            nearest = np.argpartition(costs, min(count, len(costs) - 1), axis).take(range(min(count, len(costs))), axis)
+            nearest = np.argpartition(costs, min(count, len(costs) - 1), axis).take(
+                range(min(count, len(costs))), axis
+            )
             np.put_along_axis(chosen, nearest, True, axis)
         before, after = np.nonzero(chosen & np.isfinite(costs))
         self.add_steps(before, after)
@@ -64,11 +69,27 @@ class _Model:
 
     def add_steps(self, before: Ints, after: Ints) -> None:
         """Add a column for each step."""
-        count, tasks, ways = len(before), sparse.eye_array(self._tasks, format="csc"), sparse.eye_array(len(self._task), format="csc")
-        rows = [tasks[:, self._task[before]], ways[:, before] - ways[:, after], _leaving(self._inside, before, after)]
+        count, tasks, ways = (
+            len(before),
+            sparse.eye_array(self._tasks, format="csc"),
+            sparse.eye_array(len(self._task), format="csc"),
+        )
+        rows = [
+            tasks[:, self._task[before]],
+            ways[:, before] - ways[:, after],
+            _leaving(self._inside, before, after),
+        ]
         matrix = sparse.vstack(rows, "csc")
         bounds = np.zeros(count), np.full(count, highspy.kHighsInf)
-        self.highs.addCols(count, self.cost[before, after], *bounds, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+        self.highs.addCols(
+            count,
+            self.cost[before, after],
+            *bounds,
+            matrix.nnz,
+            matrix.indptr[:-1],
+            matrix.indices,
+            matrix.data,
+        )
         self._before, self._after = np.r_[self._before, before], np.r_[self._after, after]
 
     def add_cuts(self, sets: csr_array) -> None:
@@ -94,7 +115,9 @@ class _Model:
         """The sets of tasks that the solution leaves less than once."""
         values = np.array(self.highs.getSolution().col_value)
         used = values > 1e-6
-        return subtour_sets(self._task[self._before[used]], self._task[self._after[used]], values[used] / 2, search)
+        return subtour_sets(
+            self._task[self._before[used]], self._task[self._after[used]], values[used] / 2, search
+        )
 
 
 def _leaving(inside: csr_array, before: Ints, after: Ints) -> csr_array:

@@ -138,7 +138,9 @@ class Draft:
         return float(UNSERVED_WEIGHT * self.rank[0] + EXCESS_WEIGHT * excess + self.rank[2])
 
 
-def improve_sequences(tasks: Tasks, routes: list[list[int]], stray: Floats, search: Search, rounds: int) -> list[list[int]]:
+def improve_sequences(
+    tasks: Tasks, routes: list[list[int]], stray: Floats, search: Search, rounds: int
+) -> list[list[int]]:
     """Anneal over ruin and recreate. A depot, if there is one, is in every route.
 
     ``stray`` is a charge, by task and route, for serving it outside the route's patch.
@@ -184,4 +186,6 @@ def _ruin(draft: Draft, rng: np.random.Generator) -> tuple[Draft, list[int]]:
                     removed.append(int(tasks.task[way]))
     unserved = near[draft.owner[near] < 0]
     unserved = unserved[rng.random(len(unserved)) < MOST_REMOVED / (4 + 4 * np.arange(len(unserved)))]
-    return Draft(tasks, routes, draft.stray), rng.permutation(removed + unserved.tolist()).astype(int).tolist()
+    return Draft(tasks, routes, draft.stray), rng.permutation(removed + unserved.tolist()).astype(
+        int
+    ).tolist()

@@ -25,7 +25,8 @@ def is_sparse(network: Network) -> bool:
     return bool(
         links >= FEWEST_NETWORK_LINKS
         and network.scattered
-        and required <= min(MOST_LINKS, MOST_REQUIRED_SHARE * links, MOST_LINKS_PER_PIECE * (network.piece.max() + 1))
+        and required
+        <= min(MOST_LINKS, MOST_REQUIRED_SHARE * links, MOST_LINKS_PER_PIECE * (network.piece.max() + 1))
         and network.required[network.link].sum() * network.arcs <= MOST_MATRIX_WORK
     )
 

@@ -35,12 +35,14 @@ def merge_walks(paths: Paths, walks: list[Ints]) -> Ints | None:
     return _merged(paths, Cycles(paths.network, arc, serving(paths.network, arc), 0 * arc, successor))
 
 
-def any_walk(paths: Paths) -> Ints | None:
-    """A tour that cannot fail and may be long: each link is served on its cheapest home arc."""
+def any_walk(paths: Paths, preferred: Ints | None = None) -> Ints:
+    """A tour that cannot fail: each link is served on a home arc, the preferred one or else the cheapest."""
     network = paths.network
     arcs = np.flatnonzero(network.home & network.required[network.link])
-    served = arcs[cheapest_per_key(network.link[arcs], network.service[arcs])]
-    return order_passages(paths, np.bincount(served, minlength=network.arcs), paths.balance(served))
+    price = np.where(np.isin(arcs, [] if preferred is None else preferred), -1, network.service[arcs])
+    served = arcs[cheapest_per_key(network.link[arcs], price)]
+    walk = order_passages(paths, np.bincount(served, minlength=network.arcs), paths.balance(served))
+    return paths.through(served) if walk is None else walk
 
 
 def _pair(cycles: Cycles) -> None:

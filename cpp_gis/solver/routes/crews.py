@@ -10,6 +10,7 @@ from cpp_gis.solver.auto import solve_by_priced_parity
 from cpp_gis.solver.best import Best
 from cpp_gis.solver.graphs import components
 from cpp_gis.solver.network import Network
+from cpp_gis.solver.ordering.order import any_walk
 from cpp_gis.solver.paths import Paths
 from cpp_gis.solver.problem import Bools, Floats, Ints
 from cpp_gis.solver.resequencing import Measure
@@ -89,12 +90,19 @@ class Crews:
         """The arcs on which these links can surely be served."""
         return np.flatnonzero(self.network.home & np.isin(self.network.link, links))
 
-    def solve(self, links: Ints, search: Search, rounds: int) -> Route:
-        """The route that the solver of single tours finds for these links."""
-        network, arcs = self.around(links)
+    def solve(self, links: Ints, search: Search, rounds: int, known: Ints | None = None) -> Route:
+        """The route that the solver of single tours finds for these links, or the known walk if that is better."""
+        network, arcs = self.around(links, [] if known is None else [known])
         best = Best(network, search)
+        best.offer_walk(None if known is None else np.searchsorted(arcs, known))
         solve_by_priced_parity(best, search, rounds)
         return self.route(arcs[best.walk], links)
+
+    def following(self, served: Ints) -> Route:
+        """The route that serves these arcs' links in the directions that they have. Far quicker to find."""
+        links = self.network.link[served]
+        network, arcs = self.around(links)
+        return self.route(arcs[any_walk(Paths(network), np.flatnonzero(np.isin(arcs, served)))], links)
 
     def around(self, links: Ints, walks: Sequence[Ints] = ()) -> tuple[Network, Ints]:
         """The part of the network that routes for these links need, and its arcs' numbers in the whole."""
@@ -119,4 +127,6 @@ class Crews:
             network.link == network.real_links
         )
         kept = strongly_joined(kept)
+        for walk in walks:
+            kept[walk] = True
         return replace(network.requiring(links), home=home).with_arcs(kept), np.flatnonzero(kept)

@@ -10,7 +10,7 @@ from cpp_gis.solver.routes.crews import Route
 from cpp_gis.solver.routes.shares import Shares
 from cpp_gis.solver.search import Search
 
-POLISHING_ROUNDS = 10
+POLISHING_ROUNDS, POLISHING_ROUNDS_TIMED = 4, 20
 # The matrix, and the work of each round, grow with the square of this.
 MOST_LINKS = 400
 ROUNDS_PER_LINK, MOST_ROUNDS = 40, 2_500
@@ -26,10 +26,12 @@ def is_small(shares: Shares) -> bool:
 def polish(shares: Shares, search: Search) -> None:
     """Solve each route with more care, the longest first."""
     crews, routes = shares.crews, sorted(shares.routes, key=lambda route: -route.cost)
+    rounds = POLISHING_ROUNDS_TIMED if search.timed else POLISHING_ROUNDS
     for number, route in enumerate(routes):
         if not search.over():
-            solved = crews.solve(route.links, search.untimed(), POLISHING_ROUNDS)
-            routes[number] = solved if crews.fits(solved) and solved.cost < route.cost else route
+            turn = search.part(1 / (len(routes) - number)).untimed()
+            solved = crews.solve(route.links, turn, rounds, route.walk)
+            routes[number] = solved if crews.fits(solved) else route
     shares.offer(routes, sprawls=shares.sprawls)
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from cpp_gis.solver.problem import Ints
+from cpp_gis.solver.routes.bound import RouteBounds
 from cpp_gis.solver.routes.crews import Crews, Route
 from cpp_gis.solver.routes.trips import Outings
 from cpp_gis.solver.search import Search
@@ -21,13 +22,19 @@ class Shares:
     ) -> None:
         self.crews, self.outings, self.links, self.count = crews, outings, links, count
         self.routes: list[Route] = []
-        self.sprawls, self.bound = False, 0.0
+        self.sprawls = False
+        self.bounds: RouteBounds | None = None
         self._rank, self._search = (math.inf, 0, 0.0, 0.0), search
 
     @property
     def longest(self) -> float:
         """The cost of the longest route."""
         return max((route.cost for route in self.routes), default=0.0)
+
+    @property
+    def bound(self) -> float:
+        """No longest route is cheaper, of as many that serve the same links."""
+        return min(self.bounds.longest(self.count or len(self.routes)), self.longest) if self.bounds else 0.0
 
     @property
     def unserved(self) -> Ints:
@@ -57,9 +64,9 @@ class Shares:
         costs = [route.cost for route in routes] or [0.0]
         unserved = float(crews.value[missed].sum() + 1e-9 * len(missed))
         rank = unserved, self.count or len(routes), max(costs) * SPRAWL_HANDICAP**sprawls, sum(costs)
-        if rank < self._rank:
+        if rank <= self._rank:
             self.routes, self.sprawls, self._rank = routes, sprawls, rank
-            self._search.report(self.longest, min(self.bound, self.longest))
+            self._search.report(self.longest, self.bound)
 
     def _missed(self, routes: list[Route]) -> Ints:
         missed = np.zeros(self.crews.network.links, bool)

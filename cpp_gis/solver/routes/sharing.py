@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral
 
@@ -13,13 +14,13 @@ from cpp_gis.solver.methods import find_tour
 from cpp_gis.solver.precision import Precision
 from cpp_gis.solver.problem import Problem, Terminal
 from cpp_gis.solver.reach import reachable_network
-from cpp_gis.solver.routes.bound import bound_longest
+from cpp_gis.solver.routes.bound import bound_routes
 from cpp_gis.solver.routes.crews import Crews, Limit
 from cpp_gis.solver.routes.dividing import cut_tour, divide_tour, tour_to_share
 from cpp_gis.solver.routes.refining import is_small, polish, resequence_shares
 from cpp_gis.solver.routes.shares import Shares
 from cpp_gis.solver.routes.trips import Outings
-from cpp_gis.solver.search import Search
+from cpp_gis.solver.search import Search, TimeUpError
 from cpp_gis.solver.tour import EMPTY_TOUR, Routes
 from cpp_gis.solver.walks import as_tour
 
@@ -69,7 +70,12 @@ def find_routes(
     outings = Outings(crews)
     too_far = outings.too_far()
     shares = Shares(crews, outings, np.setdiff1d(crews.links, list(too_far)).astype(np.int64), count, search)
+    if len(shares.links):
+        _search(shares, search, compact=compact)
+    return replace(_answer(shares), too_far=too_far)
 
+
+def _search(shares: Shares, search: Search, *, compact: bool) -> None:
     def v(what):
         if os.environ.get("V2"):
             print(
@@ -78,27 +84,32 @@ def find_routes(
                 len(shares.unserved),
                 shares.sprawls,
                 round(sum(r.cost for r in shares.routes)),
-                [round(r.cost) for r in shares.routes],
+                [round(r.cost) for r in shares.routes][:8],
             )
 
-    if len(shares.links):
-        tour = tour_to_share(shares, search.part(0.2))
-        cut_tour(shares, tour)
-        v(f"cut {tour.cost}")
-        divide_tour(shares, tour, search.part(0.1 if is_small(shares) else 0.6))
-        v("div")
-        polish(shares, search.part(0.1 if is_small(shares) else 0.6))
+    tour = tour_to_share(shares, search.part(0.2))
+    v("tour")
+    cut_tour(shares, tour, search.part(0.05))
+    v("cut")
+    if not len(shares.unserved):
+        shares.bounds = bound_routes(shares.crews, shares.links, search.part(0.1))
+        v("bound")
+    work, small = search.part(0.97 if shares.bounds else 0.9), is_small(shares)
+    with suppress(TimeUpError):
+        divide_tour(shares, tour, work.part(0.15 if small else 0.75))
+    v("div")
+    with suppress(TimeUpError):
+        polish(shares, work.part(0.15 if small else 1))
         v("pol")
-        resequence_shares(shares, search.part(0.95), compact=compact)
+        resequence_shares(shares, work, compact=compact)
         v("seq")
-    return replace(_answer(shares, search), too_far=too_far)
+    if shares.routes and not shares.bounds:
+        shares.bounds = bound_routes(shares.crews, np.setdiff1d(shares.links, shares.unserved), search)
 
 
-def _answer(shares: Shares, search: Search) -> Routes:
-    network, routes = shares.crews.network, shares.routes
+def _answer(shares: Shares) -> Routes:
+    network, routes, bound = shares.crews.network, shares.routes, shares.bound
     count, left_out = shares.count or len(routes), shares.unserved
-    served = np.setdiff1d(shares.links, left_out)
-    bound = min(bound_longest(shares.crews, served, count, search), shares.longest) if routes else 0.0
     tours = [as_tour(network.requiring(route.links), route.walk, 0.0, optimal=False) for route in routes]
     # Nothing is proven of how much is served, or of how few routes would do.
     settled = not len(left_out) and (shares.count is not None or count <= 1)
