@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import connected_components
 from cpp_gis.planning.job import Job, legal_passages
 from cpp_gis.planning.turns import list_turns
 from cpp_gis.planning.wishes import Objective
+from cpp_gis.solver.core.reach import round_trip_parts
 from cpp_gis.solver.problem import Bools, Ints, Problem
-from cpp_gis.solver.reach import round_trip_parts
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,15 +5,15 @@ import time
 
 import numpy as np
 
-from cpp_gis.solver.circulation import Circulation
-from cpp_gis.solver.network import Network
+from cpp_gis.solver.core.circulation import Circulation
+from cpp_gis.solver.core.network import Network
+from cpp_gis.solver.core.paths import Paths
+from cpp_gis.solver.core.precision import FLOAT_ERROR, Precision
+from cpp_gis.solver.core.walks import as_tour, serving, walk_cost
 from cpp_gis.solver.ordering.order import order_passages
-from cpp_gis.solver.paths import Paths
-from cpp_gis.solver.precision import FLOAT_ERROR, Precision
 from cpp_gis.solver.problem import Ints
 from cpp_gis.solver.search import Search
 from cpp_gis.solver.tour import Tour
-from cpp_gis.solver.walks import as_tour, serving, walk_cost
 
 
 class Best:

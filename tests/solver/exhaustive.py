@@ -5,6 +5,7 @@ Nothing here uses the solver: a state is the last few passages and the set of li
 
 import heapq
 import math
+from functools import cache
 from itertools import count, product
 
 import numpy as np
@@ -89,6 +90,7 @@ def cheapest_by_set(problem):
     return cheapest
 
 
+@cache
 def optimum(problem):
     return cheapest_by_set(problem).get(2 ** int(problem.required.sum()) - 1, math.inf)
 
@@ -119,9 +121,12 @@ def walk(problem, tour):
     return sorted(tour.links[tour.serves].tolist())
 
 
-def random_problem(seed, *, one_way=0.4, optional=0.3, turns=False, terminals=False, scale=1, most_links=8):
+def random_problem(
+    seed, *, one_way=0.4, optional=0.3, turns=False, terminals=False, scale=1, most_links=8, closed=False
+):
     """A ring with chords, loops and parallel links, windy and with service costs now and then."""
     rng = np.random.default_rng(seed)
+    most_links = min(most_links, 6) if turns else most_links  # Or the exhaustive search takes minutes.
     nodes = int(rng.integers(1, min(7, most_links)))
     extra = rng.integers(nodes, size=(2, rng.integers(most_links - nodes + 1)))
     tails, heads = np.c_[[np.arange(nodes), np.roll(np.arange(nodes), -1)], extra]
@@ -144,6 +149,7 @@ def random_problem(seed, *, one_way=0.4, optional=0.3, turns=False, terminals=Fa
         ]
         banned = tuple(tuple(map(int, runs[i])) for i in rng.integers(len(runs), size=rng.integers(3)))
         options["turns"] = Turns(before, after, cost, banned_sequences=banned)
+    options |= {"start": None, "end": None} if closed else {}
     return Problem(tails, heads, forward, backward, required, **options)
 
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cpp_gis.solver.graphs import components
-from cpp_gis.solver.network import Network
+from cpp_gis.solver.core.graphs import components
+from cpp_gis.solver.core.network import Network
 from cpp_gis.solver.problem import Bools, Floats, Ints
 
 # The effort of a turn counts for this share of the smallest penalty, so it only breaks ties.
@@ -34,7 +34,7 @@ class Cycles:
     @cached_property
     def _turn_prices(self) -> Floats:
         turns = self.network.turns
-        return np.r_[turns.cost + EFFORT_WEIGHT * self.least_penalty * turns.effort, np.inf]
+        return np.append(turns.cost + EFFORT_WEIGHT * self.least_penalty * turns.effort, np.inf)
 
     def prices(self, before: Ints, after: Ints) -> Floats:
         """The penalty for each of these passages to follow the other, with its effort as a tie-break."""

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csgraph
 
+from cpp_gis.solver.core.paths import Paths
 from cpp_gis.solver.ordering.cycles import Cycles
-from cpp_gis.solver.paths import Paths
 from cpp_gis.solver.problem import Floats, Ints
 
 # How many of the most promising places for a detour are priced exactly.
@@ -31,7 +31,7 @@ def merge_by_detour(paths: Paths, cycles: Cycles) -> bool:
     if np.isinf(extra[row, column]):
         return False
     for leave, reach, cost in ((ours[column], near[row], out), (near[row], ours[column], back)):
-        source, target = before[leave], after[reach]
+        source, target = int(before[leave]), int(after[reach])
         way = paths.deadhead(cycles.arc[source], cycles.arc[target], cost[row, column])[0]
         _replace_deadhead(cycles, source, way, target)
     return True

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from cpp_gis.solver.graphs import cheapest_flow, components, totals
+from cpp_gis.solver.core.graphs import cheapest_flow, components, totals
 from cpp_gis.solver.problem import Bools, Floats, Ints
 
 # Each border costs turns. At this size they come to about a tenth more than the fewest.

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from cpp_gis.solver.graphs import cheapest_flow, cheapest_per_key, matching_pairs
+from cpp_gis.solver.core.graphs import cheapest_flow, cheapest_per_key, matching_pairs
+from cpp_gis.solver.core.paths import Paths
+from cpp_gis.solver.core.walks import serving
 from cpp_gis.solver.ordering.cycles import Cycles
 from cpp_gis.solver.ordering.detours import merge_by_detour
 from cpp_gis.solver.ordering.neighbourhoods import neighbourhoods
 from cpp_gis.solver.ordering.swaps import merge_by_swaps, reverse_strays
-from cpp_gis.solver.paths import Paths
 from cpp_gis.solver.problem import Ints
-from cpp_gis.solver.walks import serving
 
 REVERSALS = 4
 # A detour goes round a block, so a swap that costs less than this many links is as good.

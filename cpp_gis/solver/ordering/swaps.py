@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
-from cpp_gis.solver.graphs import matching_pairs, totals
+from cpp_gis.solver.core.graphs import matching_pairs, totals
 from cpp_gis.solver.ordering.cycles import Cycles
 from cpp_gis.solver.problem import Floats, Ints
 

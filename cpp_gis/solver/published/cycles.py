@@ -4,11 +4,11 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cpp_gis.solver.best import Best
+from cpp_gis.solver.core.paths import Paths
+from cpp_gis.solver.core.reach import reachable_network
 from cpp_gis.solver.ordering.order import merge_walks
-from cpp_gis.solver.paths import Paths
 from cpp_gis.solver.problem import Floats, Ints, Problem
 from cpp_gis.solver.published.refusals import refuse_beyond
-from cpp_gis.solver.reach import reachable_network
 from cpp_gis.solver.search import Search
 
 # The assignment takes cubic time: a few seconds at this size.

@@ -3,10 +3,10 @@
 import math
 
 from cpp_gis.solver.best import Best
-from cpp_gis.solver.exact import solve_whole
+from cpp_gis.solver.linear.exact import solve_whole
+from cpp_gis.solver.linear.relaxation import Relaxation
 from cpp_gis.solver.ordering.order import any_walk
 from cpp_gis.solver.published.refusals import refuse_beyond
-from cpp_gis.solver.relaxation import Relaxation
 from cpp_gis.solver.search import Search
 
 MOST_LINKS = 20_000

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cpp_gis.errors import InputError
-from cpp_gis.solver.network import Network
+from cpp_gis.solver.core.network import Network
 from cpp_gis.solver.problem import Ints
 
 

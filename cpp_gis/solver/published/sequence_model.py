@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from cpp_gis.solver.best import Best
-from cpp_gis.solver.graphs import whole_scale
+from cpp_gis.solver.core.graphs import whole_scale
 from cpp_gis.solver.ordering.order import any_walk
 from cpp_gis.solver.published.cycles import successor_costs
 from cpp_gis.solver.published.refusals import refuse_beyond

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cpp_gis.solver.joins import Joins
-from cpp_gis.solver.paths import Paths
-from cpp_gis.solver.precision import Precision
-from cpp_gis.solver.pricing import Pricing
+from cpp_gis.solver.auto.pricing import Pricing
+from cpp_gis.solver.core.paths import Paths
+from cpp_gis.solver.core.precision import Precision
+from cpp_gis.solver.parity.joins import Joins
 from cpp_gis.solver.problem import Ints
 from cpp_gis.solver.routes.crews import Crews
 from cpp_gis.solver.routes.trips import Trips

@@ -16,7 +16,7 @@ SCOPE, LEAST_SCOPE = 2.5, 200
 
 @dataclass(frozen=True, eq=False)
 class Passages:
-    """Those of a tour: what each takes of one measure, and what it takes to get there from the depot and back.
+    """Those of a tour: what each takes of one measure, and the way to it from the depot and back.
 
     ``graph`` has the streets between the junctions, with no regard for direction.
     """
@@ -56,7 +56,7 @@ def _bisect(tails: Ints, heads: Ints, load: Floats, liking: Floats, target: floa
     scope = max(LEAST_SCOPE, int(np.searchsorted(np.cumsum(load[order]), SCOPE * target)))
     low, high, trials = liking[order[:scope][-1]], liking[order[0]], []
     liking = np.where(liking >= low, liking, -np.inf)
-    threshold = liking[order[min(np.searchsorted(np.cumsum(load[order]), target), len(order) - 1)]]
+    threshold = liking[order[min(int(np.searchsorted(np.cumsum(load[order]), target)), len(order) - 1)]]
     step = max(high - threshold, threshold - low) / 8
     for _ in range(BISECTIONS):
         trials.append(liked_cycles(tails, heads, liking - threshold, load, target))

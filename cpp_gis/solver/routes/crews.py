@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csgraph
 
-from cpp_gis.solver.auto import solve_by_priced_parity
+from cpp_gis.solver.auto.loop import solve_by_priced_parity
 from cpp_gis.solver.best import Best
-from cpp_gis.solver.graphs import components
-from cpp_gis.solver.network import Network
+from cpp_gis.solver.core.graphs import components
+from cpp_gis.solver.core.network import Network
+from cpp_gis.solver.core.paths import Paths
+from cpp_gis.solver.core.walks import penalties, serving
 from cpp_gis.solver.ordering.order import any_walk
-from cpp_gis.solver.paths import Paths
 from cpp_gis.solver.problem import Bools, Floats, Ints
-from cpp_gis.solver.resequencing import Measure
 from cpp_gis.solver.search import Search
-from cpp_gis.solver.walks import penalties, serving
+from cpp_gis.solver.sequences.sequencer import Measure
 
 # A route may stray from its links by this many times a link's mean cost: about two blocks.
 MARGIN_LINKS = 5
@@ -91,7 +91,7 @@ class Crews:
         return np.flatnonzero(self.network.home & np.isin(self.network.link, links))
 
     def solve(self, links: Ints, search: Search, rounds: int, known: Ints | None = None) -> Route:
-        """The route that the solver of single tours finds for these links, or the known walk if that is better."""
+        """The single tour that the solver finds for these links, or the known walk if that is better."""
         network, arcs = self.around(links, [] if known is None else [known])
         best = Best(network, search)
         best.offer_walk(None if known is None else np.searchsorted(arcs, known))

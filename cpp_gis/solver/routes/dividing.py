@@ -1,7 +1,6 @@
 """From one tour to several routes."""
 
 import math
-import os
 
 import numpy as np
 
@@ -87,15 +86,6 @@ def _balance(shares: Shares, patches: Patches, passages: Passages, measure: int,
             if len(served):
                 routes.append(shares.crews.following(passages.arc[served]))
                 sizes[patch] = routes[-1].usage[measure]
-        if os.environ.get("V2"):
-            print(
-                "  ",
-                round(loads.sum()),
-                round(sizes.sum()),
-                round(sizes.max() / sizes.mean(), 3),
-                (loads + patches.overhead).round()[:6],
-                sizes.round()[:6],
-            )
         shares.offer(routes)
         least_total = min(least_total, sizes.sum())
         if sizes.max() <= min(shares.crews.maximum[measure], BALANCED * sizes.mean()):

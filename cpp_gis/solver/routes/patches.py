@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csgraph
 
-from cpp_gis.solver.graphs import totals
+from cpp_gis.solver.core.graphs import totals
 from cpp_gis.solver.problem import Floats, Ints
 from cpp_gis.solver.routes.carving import Passages, carve
 from cpp_gis.solver.search import Search
@@ -78,7 +78,7 @@ class Patches:
         return min(self._capacity, float((load + overheads.sum()) / len(overheads)))
 
     def _power(self, which: slice) -> Floats:
-        """How ill these passages suit each patch and, if the patches cannot hold all, a last one for the rest."""
+        """How ill these passages suit each patch and, with a capacity, a last one for what is left over."""
         power: Floats = self._distance[:, which] ** 2 - self._offset[:, None]
         return np.pad(power, ((0, int(self._capacity < math.inf)), (0, 0)))
 

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.sparse import csgraph
 
-from cpp_gis.solver.paths import Paths
+from cpp_gis.solver.core.paths import Paths
 from cpp_gis.solver.problem import Floats, Ints
-from cpp_gis.solver.resequencing import Sequencer
 from cpp_gis.solver.routes.crews import Route
 from cpp_gis.solver.routes.shares import Shares
 from cpp_gis.solver.search import Search
+from cpp_gis.solver.sequences.sequencer import Sequencer
 
 POLISHING_ROUNDS, POLISHING_ROUNDS_TIMED = 4, 20
 # The matrix, and the work of each round, grow with the square of this.

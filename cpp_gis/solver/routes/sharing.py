@@ -1,7 +1,5 @@
 """Find several routes: cut one tour for a start, divide it into patches, and refine those."""
 
-import os
-import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -10,10 +8,11 @@ from numbers import Integral
 import numpy as np
 
 from cpp_gis.errors import InputError
+from cpp_gis.solver.core.precision import Precision
+from cpp_gis.solver.core.reach import reachable_network
+from cpp_gis.solver.core.walks import as_tour
 from cpp_gis.solver.methods import find_tour
-from cpp_gis.solver.precision import Precision
 from cpp_gis.solver.problem import Problem, Terminal
-from cpp_gis.solver.reach import reachable_network
 from cpp_gis.solver.routes.bound import bound_routes
 from cpp_gis.solver.routes.crews import Crews, Limit
 from cpp_gis.solver.routes.dividing import cut_tour, divide_tour, tour_to_share
@@ -22,7 +21,6 @@ from cpp_gis.solver.routes.shares import Shares
 from cpp_gis.solver.routes.trips import Outings
 from cpp_gis.solver.search import Search, TimeUpError
 from cpp_gis.solver.tour import EMPTY_TOUR, Routes
-from cpp_gis.solver.walks import as_tour
 
 
 def solve_routes(
@@ -76,33 +74,16 @@ def find_routes(
 
 
 def _search(shares: Shares, search: Search, *, compact: bool) -> None:
-    def v(what):
-        if os.environ.get("V2"):
-            print(
-                what,
-                round(time.monotonic() - search.started, 1),
-                len(shares.unserved),
-                shares.sprawls,
-                round(sum(r.cost for r in shares.routes)),
-                [round(r.cost) for r in shares.routes][:8],
-            )
-
     tour = tour_to_share(shares, search.part(0.2))
-    v("tour")
     cut_tour(shares, tour, search.part(0.05))
-    v("cut")
     if not len(shares.unserved):
         shares.bounds = bound_routes(shares.crews, shares.links, search.part(0.1))
-        v("bound")
     work, small = search.part(0.97 if shares.bounds else 0.9), is_small(shares)
     with suppress(TimeUpError):
         divide_tour(shares, tour, work.part(0.15 if small else 0.75))
-    v("div")
     with suppress(TimeUpError):
         polish(shares, work.part(0.15 if small else 1))
-        v("pol")
         resequence_shares(shares, work, compact=compact)
-        v("seq")
     if shares.routes and not shares.bounds:
         shares.bounds = bound_routes(shares.crews, np.setdiff1d(shares.links, shares.unserved), search)
 

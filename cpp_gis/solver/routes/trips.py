@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from cpp_gis.solver.paths import Paths, trace
+from cpp_gis.solver.core.paths import Paths, trace
 from cpp_gis.solver.problem import Floats, Ints
 from cpp_gis.solver.routes.crews import Crews, Route
 
-# Sums taken in another order differ in their last digits, and a limit is never exceeded.
-CAUTION = 1 - 1e-12
+# Sums taken in another order differ in their last digits, so a limit that would do is stated this much up.
+ROUNDING = 1 + 1e-12
 
 
 class Trips:
@@ -39,10 +39,9 @@ class Trips:
         paths = self._paths
         back = paths.arcs_along(trace(self._following, paths.exit[piece[-1]]))
         if piece[0] == self.root:
-            return np.r_[piece, back]
-        return np.r_[
-            self.root, paths.arcs_along(trace(self._previous, paths.entry[piece[0]])[::-1]), piece, back
-        ]
+            return np.concatenate([piece, back])
+        out = paths.arcs_along(trace(self._previous, paths.entry[piece[0]])[::-1])
+        return np.concatenate([[self.root], out, piece, back])
 
 
 class Outings:
@@ -63,10 +62,12 @@ class Outings:
     def too_far(self) -> dict[int, tuple[float, ...]]:
         """The links that no route can serve within the limits, with the limits that would do."""
         crews, link = self._crews, self._crews.network.link
+        if not crews.limits:
+            return {}
         arcs, least_share = crews.home_arcs(crews.links), np.full(crews.network.links, np.inf)
         needs = np.zeros((len(crews.maximum), crews.network.links))
-        for measure in range(len(crews.maximum)) if crews.limits else ():
-            waiting = arcs[least_share[link[arcs]] > CAUTION]
+        for measure in range(len(crews.maximum)):
+            waiting = arcs[least_share[link[arcs]] > 1]
             while len(waiting):
                 lone = self.trips(waiting[0], measure).lone[:, waiting]
                 share = (lone[1:] / crews.maximum[1:, None]).max(axis=0)
@@ -75,9 +76,9 @@ class Outings:
                 needs[:, link[waiting[least]]] = lone[:, least]
                 # One depot settles all arcs at once. Without one, a trip settles only those that it reaches.
                 waiting = waiting[1:] if self._depot is None else waiting[:0]
-                waiting = waiting[least_share[link[waiting]] > CAUTION]
-        far = crews.links[least_share[crews.links] > CAUTION] if crews.limits else []
-        return {int(link): tuple((needs[1:, link] / CAUTION**2).tolist()) for link in far}
+                waiting = waiting[least_share[link[waiting]] > 1]
+        far = crews.links[least_share[crews.links] > 1]
+        return {int(link): tuple((needs[1:, link] * ROUNDING).tolist()) for link in far}
 
     def cut(self, tour: Route, maximum: Floats) -> list[Route]:
         """Cut a tour into lengths, each as long as these maxima allow. Links that fit none are left out."""

@@ -1,0 +1,42 @@
+"""Optional links that join scattered required links into one piece."""
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from cpp_gis.solver.core.graphs import weighted_graph
+from cpp_gis.solver.core.network import Network
+from cpp_gis.solver.problem import Bools, Floats
+
+
+def choose_connectors(network: Network, weights: Floats) -> Bools:
+    """The links of a light tree of paths between the pieces (Mehlhorn's Steiner tree)."""
+    chosen = np.zeros(network.links, bool)
+    if not network.scattered:
+        return chosen
+    links = np.flatnonzero(~network.required & np.isfinite(weights))
+    links = np.r_[links, links]
+    half = len(links) // 2
+    tails = np.r_[network.link_tail[links[:half]], network.link_head[links[half:]]]
+    heads = np.roll(tails, half)
+    graph, kept = weighted_graph(network.junctions, tails, heads, weights[links])
+    links, tails, heads = links[kept], tails[kept], heads[kept]
+    distance, previous, source = csgraph.dijkstra(
+        graph, indices=np.flatnonzero(network.piece >= 0), min_only=True, return_predecessors=True
+    )
+
+    # A link between the surroundings of two pieces stands for the path from one to the other.
+    nearest, pieces = np.where(source >= 0, network.piece[np.maximum(source, 0)], -1), network.piece.max() + 1
+    border = np.flatnonzero((nearest[tails] < nearest[heads]) & (nearest[tails] >= 0))
+    length = (distance[tails] + weights[links] + distance[heads])[border]
+    # Ranks stand in for lengths: SciPy would drop an edge of length 0, and they identify the edge.
+    ranked = border[np.argsort(length, kind="stable")]
+    ranks = np.arange(1.0, len(ranked) + 1)
+    between = weighted_graph(pieces, nearest[tails[ranked]], nearest[heads[ranked]], ranks)[0]
+    tree = ranked[csgraph.minimum_spanning_tree(between).data.astype(np.int64) - 1]
+
+    chosen[links[tree]] = True
+    keys, front = tails * network.junctions + heads, np.r_[tails[tree], heads[tree]]
+    while len(front := np.unique(front[previous[front] >= 0])):
+        chosen[links[np.searchsorted(keys, front * network.junctions + previous[front])]] = True
+        front = previous[front].astype(np.int64)
+    return chosen

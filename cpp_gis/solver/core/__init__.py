@@ -1,0 +1,1 @@
+"""A problem as arcs and turns, and the routines that every method needs."""

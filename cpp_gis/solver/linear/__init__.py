@@ -1,0 +1,1 @@
+"""The linear and integer programmes, on HiGHS."""

@@ -1,0 +1,1 @@
+"""T-joins: which links to pass once more."""

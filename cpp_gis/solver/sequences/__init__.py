@@ -1,0 +1,1 @@
+"""Tours and routes as sequences of services, on a matrix of deadheads."""

@@ -1,0 +1,190 @@
+"""The ways of the solver that small problems never take, each held against another."""
+
+import math
+from functools import partial
+from operator import mul
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from cpp_gis import Problem, Turns, solve, solve_routes
+from cpp_gis.solver.auto import sparse
+from cpp_gis.solver.core.apart import run_apart
+from cpp_gis.solver.parity import joins, matching
+from cpp_gis.solver.routes import Limit, find_routes
+from cpp_gis.solver.search import Search
+from tests.solver.exhaustive import grid_problem, optimum, random_problem, walk
+
+
+def checked(problem, **options):
+    tour = solve(problem, **options)
+    assert walk(problem, tour) == np.flatnonzero(problem.required).tolist()
+    return tour
+
+
+def undirected_optimum(problem):
+    graph = nx.Graph()
+    graph.add_weighted_edges_from(zip(problem.tails, problem.heads, problem.forward_cost, strict=True))
+    odd, distance = (
+        [node for node in graph if graph.degree(node) % 2],
+        dict(nx.all_pairs_dijkstra_path_length(graph)),
+    )
+    pairs = nx.Graph([(a, b, {"weight": distance[a][b]}) for a in odd for b in odd if a < b])
+    return problem.forward_cost.sum() + sum(distance[a][b] for a, b in nx.min_weight_matching(pairs))
+
+
+@pytest.fixture
+def tiny_tiles(monkeypatch):
+    monkeypatch.setattr(joins, "MOST_WHOLE_EDGES", 0)
+    monkeypatch.setattr(joins, "JUNCTIONS_PER_TILE", 20)
+    monkeypatch.setattr(matching, "NODES_PER_OPEN_TILE", 20)
+
+
+def test_an_undirected_network_is_solved_with_no_time_to_search():
+    problem = grid_problem(12, one_way=0)
+    tour = checked(problem, time_limit=0)
+    assert (tour.cost, tour.optimal) == (undirected_optimum(problem), True)
+
+
+def test_a_directed_network_matches_the_cycle_method():
+    grid = grid_problem(12)
+    back = np.isfinite(grid.backward_cost)
+    ends = np.r_[grid.tails, grid.heads[back]], np.r_[grid.heads, grid.tails[back]]
+    problem = Problem(*ends, np.r_[grid.forward_cost, grid.backward_cost[back]], math.inf)
+    tour = checked(problem, time_limit=0)
+    assert (tour.cost, tour.optimal) == (solve(problem, method="cycles").cost, True)
+
+
+def test_an_undirected_network_in_tiles_is_still_solved_exactly(tiny_tiles):
+    problem = grid_problem(12, one_way=0)
+    tour = checked(problem)
+    assert (tour.cost, tour.optimal) == (undirected_optimum(problem), True)
+
+
+@pytest.mark.parametrize("options", [{}, {"start": 0, "end": "anywhere"}])
+def test_bounds_from_tiles_are_true(request, options):
+    problem = grid_problem(12, **options)
+    exact = checked(problem, time_limit=600)
+    request.getfixturevalue("tiny_tiles")
+    reports = []
+    find_routes(problem, Search(progress=lambda cost, bound: reports.append(bound)), count=1)
+    assert exact.optimal
+    assert 0.99 * exact.cost < max(reports) <= exact.cost
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_tiles_with_open_borders_never_weigh_more_than_the_whole(tiny_tiles, seed):
+    grid, rng = grid_problem(15), np.random.default_rng(seed)
+    weights = rng.integers(0, 9, len(grid.tails)).astype(float)
+    some = rng.random(len(weights)) < 0.4
+    task = matching.Matching(
+        grid.tails, grid.heads, weights, matching.odd_nodes(225, grid.tails[some], grid.heads[some])
+    )
+    assert 0.5 * (weights @ task.solve()) < task.least_weight() <= weights @ task.solve()
+
+
+def test_a_matching_in_another_process_is_as_light():
+    grid, rng = grid_problem(15), np.random.default_rng(0)
+    weights, some = rng.integers(0, 4, len(grid.tails)).astype(float), rng.random(len(grid.tails)) < 0.4
+    task = matching.Matching(
+        grid.tails, grid.heads, weights, matching.odd_nodes(225, grid.tails[some], grid.heads[some])
+    )
+    chosen = task.solve_apart(Search())
+    assert weights @ chosen == weights @ task.solve()
+    assert (matching.odd_nodes(225, grid.tails[chosen], grid.heads[chosen]) == task.odd).all()
+
+
+def test_work_in_another_process_is_abandoned_with_the_search():
+    from time import sleep
+
+    assert run_apart(partial(mul, 6, 7), Search()) == 42
+    assert run_apart(partial(sleep, 3600), Search(0.2)) is None
+
+
+@pytest.mark.parametrize("options", [{}, {"turns": True}, {"terminals": True}])
+def test_sequences_and_their_bound_bracket_the_optimum(monkeypatch, options):
+    monkeypatch.setattr("cpp_gis.solver.auto.loop.is_sparse", lambda network: network.required.sum() > 1)
+    problems = [random_problem(seed, optional=0.5, **options) for seed in range(25)]
+    results = [(checked(problem), optimum(problem)) for problem in problems if optimum(problem) < math.inf]
+    assert all(tour.lower_bound <= best <= tour.cost for tour, best in results)
+    assert sum(tour.cost == best for tour, best in results) > 15
+
+
+def test_a_few_links_on_a_large_network_are_solved_as_a_sequence(monkeypatch):
+    problem = grid_problem(14, optional=0.97)
+    as_sequence = checked(problem)
+    monkeypatch.setattr(sparse, "FEWEST_NETWORK_LINKS", math.inf)
+    priced = checked(problem)
+    assert max(as_sequence.lower_bound, priced.lower_bound) <= as_sequence.cost <= priced.cost
+    assert as_sequence.gap < 0.05
+
+
+def test_a_tour_finishes_one_neighbourhood_before_the_next(monkeypatch):
+    def extent(tour):
+        """The width plus the height, in blocks, of a stretch of 100 passages."""
+        stretches = np.array_split(problem.tails[tour.links], len(tour.links) // 100)
+        return np.mean([np.ptp(nodes // 40) + np.ptp(nodes % 40) for nodes in stretches])
+
+    grid = grid_problem(40)
+    tail, head = np.c_[grid.tails, grid.heads].ravel(), np.c_[grid.heads, grid.tails].ravel()
+    before, after = np.nonzero(head[:, None] == tail)
+    bends = 1.0 * ((head - tail)[before] != (head - tail)[after])
+    problem = Problem(
+        grid.tails,
+        grid.heads,
+        grid.forward_cost,
+        grid.backward_cost,
+        turns=Turns(before, after, 0 * bends, bends),
+    )
+    local = solve(problem, time_limit=0)
+    monkeypatch.setattr("cpp_gis.solver.ordering.neighbourhoods.MOST_PASSAGES", math.inf)
+    straight = solve(problem, time_limit=0)
+    assert local.cost == straight.cost
+    assert extent(local) < 0.8 * extent(straight)
+
+
+def served_by(problem, routes):
+    return sorted(link for tour in routes for link in walk(problem, tour))
+
+
+def length_limit(problem, maximum):
+    return [Limit(maximum, problem.forward_cost, problem.forward_cost, problem.forward_cost)]
+
+
+@pytest.mark.parametrize("depot", [None, 210])
+def test_patches_are_even_compact_and_cost_little_more_than_one_tour(depot):
+    problem = grid_problem(20, start=depot)
+    routes = solve_routes(problem, 4)
+    costs = [tour.cost for tour in routes]
+    assert served_by(problem, routes) == list(range(len(problem.tails)))
+    assert routes.lower_bound <= max(costs) <= 1.05 * np.mean(costs)
+    assert sum(costs) <= 1.1 * solve(problem).cost
+    # A quarter of the grid, if square, has its links 3.8 blocks from its centre on average.
+    for tour in routes:
+        places = np.c_[np.divmod(problem.tails[tour.links[tour.serves]], 20)]
+        assert np.linalg.norm(places - places.mean(axis=0), axis=1).mean() < 5
+
+
+def test_a_limit_is_kept_by_few_routes():
+    problem = grid_problem(9, start=40)
+    total = solve(problem).cost
+    routes = find_routes(problem, Search(), limits=length_limit(problem, total / 2.5))
+    assert served_by(problem, routes) == list(range(len(problem.tails)))
+    assert len(routes) == 3
+    assert max(tour.cost for tour in routes) <= total / 2.5
+
+
+def test_a_link_too_far_away_comes_with_the_limit_that_would_do():
+    problem = Problem([0, 1, 2], [1, 2, 3], [1, 2, 4], [1, 2, 4], start=0)
+    routes = find_routes(problem, Search(), limits=length_limit(problem, 6))
+    assert (served_by(problem, routes), routes.too_far) == ([0, 1], {2: pytest.approx((14,))})
+    assert find_routes(problem, Search(), limits=length_limit(problem, *routes.too_far[2])).too_far == {}
+
+
+def test_with_a_number_and_a_limit_as_much_as_fits_is_served():
+    # Three dead ends and a ring of 9 at the depot: the ring serves most for its length.
+    ends = [0, 0, 0, 0, 4, 5], [1, 2, 3, 4, 5, 0]
+    problem = Problem(*ends, [1, 2, 4, 3, 3, 3], [1, 2, 4, 3, 3, 3], start=0)
+    routes = find_routes(problem, Search(), count=1, limits=length_limit(problem, 11.5))
+    assert (served_by(problem, routes), routes.left_out, routes.optimal) == ([0, 3, 4, 5], (1, 2), False)

@@ -1,0 +1,62 @@
+"""Data flows one way: each part of the package imports only what lies below it."""
+
+import ast
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parents[1] / "cpp_gis"
+BASE = {"errors", "units"}
+MAY_IMPORT = {
+    "errors": set(),
+    "units": {"errors"},
+    "solver": {"errors"},
+    "files": BASE,
+    "streets": BASE | {"files"},
+    "planning": BASE | {"files", "streets", "solver"},
+    "output": BASE | {"files", "streets", "planning"},
+    "plan": BASE | {"files", "streets", "solver", "planning", "output"},
+    "cli": BASE | {"files", "streets", "solver", "planning", "output", "plan"},
+    "__main__": {"cli"},
+}
+
+
+def module_name(path):
+    return ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__")
+
+
+def home(module, name):
+    """The module that `from module import name` loads."""
+    return (
+        f"{module}.{name}" if (PACKAGE.parent / module.replace(".", "/") / f"{name}.py").exists() else module
+    )
+
+
+def own_imports(path):
+    """The package's modules that a file imports, also inside functions."""
+    found = set()
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path.name} has a relative import"
+            found |= {home(node.module, a.name) for a in node.names}
+        elif isinstance(node, ast.Import):
+            found |= {alias.name for alias in node.names}
+    return {name.removeprefix("cpp_gis.") for name in found if name.startswith("cpp_gis.")}
+
+
+IMPORTS = {
+    module_name(path): own_imports(path) for path in PACKAGE.rglob("*.py") if path != PACKAGE / "__init__.py"
+}
+
+
+@pytest.mark.parametrize("part", sorted({module.split(".")[0] for module in IMPORTS}))
+def test_a_part_imports_only_what_lies_below_it(part):
+    used = {
+        name.split(".")[0] for module in IMPORTS if module.split(".")[0] == part for name in IMPORTS[module]
+    }
+    assert used - {part} <= MAY_IMPORT[part]
+
+
+def test_no_modules_import_each_other():
+    assert set(TopologicalSorter(IMPORTS).static_order()) == set(IMPORTS)
