@@ -52,23 +52,25 @@ _READ_ERRORS = (
 )
 
 
-def read_layer(source: FilePath | gpd.GeoDataFrame, kind: Kind | None = None) -> gpd.GeoDataFrame:
+def read_layer(
+    source: FilePath | gpd.GeoDataFrame, kind: Kind | None = None, *, keep_empty: bool = False
+) -> gpd.GeoDataFrame:
     """Read a layer as flat geometry in longitude and latitude, indexed by feature id.
 
     Of a file with several layers it takes the one that holds ``kind``, or the one named as in
-    ``city.gpkg|layername=roads``. Features without geometry are left out.
+    ``city.gpkg|layername=roads``. Features without geometry are left out, unless ``keep_empty``.
     """
     if isinstance(source, gpd.GeoSeries):
         source = gpd.GeoDataFrame(geometry=source)
     if isinstance(source, gpd.GeoDataFrame):
         if source.active_geometry_name is None:
             raise InputError("The GeoDataFrame has no geometry column. Choose one with set_geometry.")
-        return _in_degrees(source, "The GeoDataFrame")
+        return _in_degrees(source, "The GeoDataFrame", keep_empty)
     path, _, name = str(source).partition(LAYER_MARK)
     file = existing_file(path)
     with unpacked(file) as plain, _layer_files(plain) as files:
         layers = {key: layer for part in files for key, layer in _read_file(part, file).items()}
-    return _in_degrees(_choose(layers, name, kind, file), str(file))
+    return _in_degrees(_choose(layers, name, kind, file), str(file), keep_empty)
 
 
 def is_layer(file: Path) -> bool:
@@ -198,9 +200,9 @@ def _choose(
     return layers[fitting[0] if fitting else next(iter(layers))]
 
 
-def _in_degrees(layer: gpd.GeoDataFrame, source: str) -> gpd.GeoDataFrame:
+def _in_degrees(layer: gpd.GeoDataFrame, source: str, keep_empty: bool) -> gpd.GeoDataFrame:
     shapes = np.asarray(layer.geometry, object)
-    layer = layer[~(shapely.is_missing(shapes) | shapely.is_empty(shapes))]
+    layer = layer[keep_empty | ~(shapely.is_missing(shapes) | shapely.is_empty(shapes))]
     layer = layer.set_geometry(layer.geometry.force_2d())
     if layer.crs is None:
         points = shapely.get_coordinates(layer.geometry)

@@ -7,11 +7,9 @@ import pandas as pd
 import shapely
 
 from cpp_gis.errors import InputError
-from cpp_gis.files.columns import as_text
 from cpp_gis.files.geodesy import LON_LAT
-from cpp_gis.files.layers import read_layer, simple_parts
 from cpp_gis.files.opening import FilePath
-from cpp_gis.files.tables import Layout, Table, is_table, read_table
+from cpp_gis.files.tables import Layout, Table, read_table
 from cpp_gis.units import Axis, parse_coordinate, parse_point
 
 _LAYOUT = Layout(
@@ -42,27 +40,13 @@ _WKT_POINT = re.compile(r"point\s*z?\s*\(\s*(\S+)\s+([^\s)]+).*\)", re.IGNORECAS
 
 
 def read_points(source: FilePath | pd.DataFrame) -> tuple[pd.DataFrame, gpd.GeoSeries]:
-    """Read a table or a point layer. Return its rows as text, and their points in degrees, both from 0."""
-    if isinstance(source, gpd.GeoDataFrame) or not (isinstance(source, pd.DataFrame) or is_table(source)):
-        return _from_layer(source)
+    """Read a table. Return its rows as text, and their points in degrees, both from 0."""
     table = read_table(source, _LAYOUT)
     if "latitude" in table.columns and "longitude" in table.columns:
         lon_lat = list(zip(_degrees(table, "longitude"), _degrees(table, "latitude"), strict=True))
     else:
         lon_lat = [_lon_lat(table, row, cell) for row, cell in table.cells("point")]
     return table.rows.reset_index(drop=True), gpd.GeoSeries(shapely.points(lon_lat), crs=LON_LAT)
-
-
-def _from_layer(source: FilePath | gpd.GeoDataFrame) -> tuple[pd.DataFrame, gpd.GeoSeries]:
-    layer = read_layer(source, "points")
-    points, rows = simple_parts(layer.geometry, "points")
-    if not len(points):
-        name = "The GeoDataFrame" if isinstance(source, gpd.GeoDataFrame) else source
-        raise InputError(
-            f"{name} holds no points. Give a point layer, or a table with latitude and longitude."
-        )
-    attributes = as_text(pd.DataFrame(layer.drop(columns="geometry")).iloc[rows])
-    return attributes.reset_index(drop=True), gpd.GeoSeries(points, crs=LON_LAT)
 
 
 def _degrees(table: Table, axis: Axis) -> list[float]:

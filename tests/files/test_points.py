@@ -1,6 +1,5 @@
 import unicodedata
 
-import geopandas as gpd
 import openpyxl
 import pandas as pd
 import pytest
@@ -90,17 +89,11 @@ def test_a_workbook_with_a_cover_sheet_and_a_title(tmp_path):
         read_points(tmp_path / "stops.xlsx")
 
 
-def test_a_dataframe_and_a_point_layer(tmp_path):
+def test_a_dataframe():
     frame = pd.DataFrame(
         {"name": ["Müller", "NA"], "zip": ["01067", None], "lat": [48.5, 48.75], "lon": [-11.25, 11]}
     )
     assert_is_clean(*read_points(frame))
-    layer = gpd.GeoDataFrame(
-        frame[["name", "zip"]], geometry=gpd.points_from_xy(frame.lon, frame.lat), crs=4326
-    )
-    layer.to_file(tmp_path / "stops.gpkg")
-    assert_is_clean(*read_points(layer))
-    assert_is_clean(*read_points(tmp_path / "stops.gpkg"))
 
 
 @pytest.mark.parametrize(

@@ -200,10 +200,19 @@ def test_nobody_stops_on_a_motorway_in_a_tunnel_or_for_a_sidewalk(town, checked_
     ]
 
 
-def test_a_stop_without_a_position_does_not_vanish(ladder):
+@pytest.mark.parametrize("as_file", [False, True])
+def test_a_stop_without_a_position_does_not_vanish(ladder, tmp_path, as_file):
     stops = gpd.GeoDataFrame(geometry=[shapely.Point(ladder.at("A", 50)[::-1]), None], crs=4326)
+    stops.to_file(tmp_path / "stops.geojson")
     with pytest.raises(InputError, match="1 of the 2 rows"):
-        cpp_gis.plan_tour(ladder.path, serve=stops)
+        cpp_gis.plan_tour(ladder.path, serve=tmp_path / "stops.geojson" if as_file else stops)
+
+
+def test_a_point_layer_gives_stops_with_their_columns_as_text(ladder, tmp_path):
+    layer = gpd.GeoDataFrame({"zip": ["01067"]}, geometry=[shapely.Point(ladder.at("A", 50)[::-1])], crs=4326)
+    layer.to_crs(3857).to_file(tmp_path / "stops.gpkg")
+    stops = cpp_gis.plan_tour(ladder.path, serve=tmp_path / "stops.gpkg").stops
+    assert stops[["zip", "order"]].to_numpy().tolist() == [["01067", 1]]
 
 
 def test_the_users_own_order_column_is_kept(ladder):

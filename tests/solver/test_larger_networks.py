@@ -126,22 +126,29 @@ def test_a_tour_finishes_one_neighbourhood_before_the_next(monkeypatch):
         stretches = np.array_split(problem.tails[tour.links], len(tour.links) // 100)
         return np.mean([np.ptp(nodes // 40) + np.ptp(nodes % 40) for nodes in stretches])
 
-    grid = grid_problem(40)
+    problem = grid_problem(40)
+    local = solve(problem, time_limit=0)
+    monkeypatch.setattr("cpp_gis.solver.ordering.neighbourhoods.MOST_PASSAGES", math.inf)
+    unordered = solve(problem, time_limit=0)
+    assert local.cost == unordered.cost
+    assert extent(local) < 0.8 * extent(unordered)
+
+
+def test_neighbourhoods_add_few_turns_to_going_straight_on(monkeypatch):
+    def turns(tour):
+        steps = (head - tail)[2 * tour.links + ~tour.forward]
+        return (steps != np.roll(steps, 1)).sum()
+
+    grid = grid_problem(30)
     tail, head = np.c_[grid.tails, grid.heads].ravel(), np.c_[grid.heads, grid.tails].ravel()
     before, after = np.nonzero(head[:, None] == tail)
     bends = 1.0 * ((head - tail)[before] != (head - tail)[after])
-    problem = Problem(
-        grid.tails,
-        grid.heads,
-        grid.forward_cost,
-        grid.backward_cost,
-        turns=Turns(before, after, 0 * bends, bends),
-    )
-    local = solve(problem, time_limit=0)
+    columns = grid.tails, grid.heads, grid.forward_cost, grid.backward_cost
+    problem = Problem(*columns, turns=Turns(before, after, 0 * bends, bends))
+    easy = turns(solve(problem, time_limit=0))
     monkeypatch.setattr("cpp_gis.solver.ordering.neighbourhoods.MOST_PASSAGES", math.inf)
-    straight = solve(problem, time_limit=0)
-    assert local.cost == straight.cost
-    assert extent(local) < 0.8 * extent(straight)
+    winding = Problem(*columns, turns=Turns(before, after, 0 * bends, 1 - bends))
+    assert easy <= 1.1 * turns(solve(problem, time_limit=0)) < 0.5 * turns(solve(winding, time_limit=0))
 
 
 def served_by(problem, routes):

@@ -106,11 +106,10 @@ def _read(option: str, selector: Any) -> tuple[pd.DataFrame, Geometries]:
     if is_table(selector) if is_file else not isinstance(selector, gpd.GeoDataFrame | gpd.GeoSeries):
         rows, points = read_points(selector)
         return rows, points.to_numpy()
-    layer = read_layer(selector)
-    if not is_file and len(layer) < len(selector):  # as after geocoding, where some addresses failed
+    layer = read_layer(selector, keep_empty=True)
+    if empty := int((layer.geometry.isna() | layer.geometry.is_empty).sum()):  # as when geocoding failed
         raise InputError(
-            f"{option}: {len(selector) - len(layer)} of the {len(selector)} rows have no geometry. "
-            "Fill it in or drop them."
+            f"{option}: {empty} of the {len(layer)} rows have no geometry. Fill it in or drop them."
         )
     return as_text(pd.DataFrame(layer.drop(columns="geometry"))), layer.geometry.to_numpy()
 

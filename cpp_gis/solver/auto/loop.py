@@ -18,7 +18,7 @@ from cpp_gis.solver.search import Search, TimeUpError
 from cpp_gis.solver.sequences.sequencer import Sequencer
 
 # Putting the last circulation in an easy order takes up to this many times as long as the first did.
-ORDERING_RESERVE = 3
+ORDERING_RESERVE = 4
 # With a time limit, so many steps on the bound may be taken during one try at a tour.
 STEPS_AHEAD = 6
 # With so few links to serve, the last tour is also improved as a sequence.
@@ -48,6 +48,8 @@ def solve_by_priced_parity(best: Best, search: Search, rounds: int | None = None
             solve_sparse(best, directing, part, rounds)
         else:
             _improve(best, directing, pricing, part.part(), rounds)
+            if not best.optimal:
+                best.offer_bound(pricing.bound)
             if rounds is None:
                 _resequence(best, part)
     best.order(easy=True)

@@ -44,6 +44,11 @@ class Cycles:
         leaving: Floats = leaves * LEAVING_EFFORT * EFFORT_WEIGHT * self.least_penalty
         return np.where(network.turns.ruled[network.head[arcs]], turn, 0) + leaving
 
+    def effort(self) -> float:
+        """How awkward all the turns are together."""
+        turns = self.network.turns
+        return float(np.append(turns.effort, 0)[turns.find(self.arc, self.arc[self.successor])].sum())
+
     def labels(self) -> Ints:
         """The cycle that each passage is on."""
         return components(len(self.arc), np.arange(len(self.arc)), self.successor)

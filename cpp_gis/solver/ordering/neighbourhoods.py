@@ -1,28 +1,30 @@
 """Divide balanced passages into compact parts, each of which is balanced too."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from cpp_gis.solver.core.graphs import cheapest_flow, components, totals
 from cpp_gis.solver.problem import Bools, Floats, Ints
 
-# Each border costs turns. At this size they come to about a tenth more than the fewest.
-MOST_PASSAGES = 500
+# A neighbourhood of about an hour's driving is not divided further.
+MOST_PASSAGES = 400
 # A detached piece smaller than this share of a part goes to the side that surrounds it.
 FRAGMENT_SHARE = 0.15
 
 
-def neighbourhoods(tails: Ints, heads: Ints) -> Ints:
-    """Number each passage by its neighbourhood: halve them across their longest extent, again and again."""
-    label, waiting, count = np.zeros(len(tails), np.int64), [np.arange(len(tails))], 0
-    while waiting:
-        part = waiting.pop()
-        half = _half(tails[part], heads[part]) if len(part) > MOST_PASSAGES else np.zeros(len(part), bool)
-        if half.any() and not half.all():
-            waiting += [part[half], part[~half]]
-        else:
-            label[part], count = count, count + 1
-    return label
+def ever_smaller_neighbourhoods(tails: Ints, heads: Ints) -> Iterator[Ints]:
+    """Each passage's neighbourhood, as they are halved across their longest extent again and again."""
+    label = np.zeros(len(tails), np.int64)
+    while len(large := np.flatnonzero(np.bincount(label) > MOST_PASSAGES)):
+        halved = 2 * label
+        for part in (np.flatnonzero(label == number) for number in large):
+            halved[part] += _half(tails[part], heads[part])
+        halved = np.unique(halved, return_inverse=True)[1]
+        if halved.max() == label.max():
+            return
+        yield (label := halved)
 
 
 def liked_cycles(tails: Ints, heads: Ints, liking: Floats, load: Floats, size: float) -> Bools:

@@ -1,5 +1,7 @@
 """Put passages in the order that costs least and, among those, is easy to follow."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cpp_gis.solver.core.graphs import cheapest_flow, cheapest_per_key, matching_pairs
@@ -7,10 +9,12 @@ from cpp_gis.solver.core.paths import Paths
 from cpp_gis.solver.core.walks import serving
 from cpp_gis.solver.ordering.cycles import Cycles
 from cpp_gis.solver.ordering.detours import merge_by_detour
-from cpp_gis.solver.ordering.neighbourhoods import neighbourhoods
+from cpp_gis.solver.ordering.neighbourhoods import ever_smaller_neighbourhoods
 from cpp_gis.solver.ordering.swaps import merge_by_swaps, reverse_strays
 from cpp_gis.solver.problem import Ints
 
+# Each border of a neighbourhood costs turns. They may come to this multiple of the fewest.
+MOST_EFFORT = 1.035
 REVERSALS = 4
 # A detour goes round a block, so a swap that costs less than this many links is as good.
 DETOUR_LINKS = 6
@@ -21,9 +25,15 @@ def order_passages(paths: Paths, serve: Ints, travel: Ints, *, by_neighbourhood:
     network = paths.network
     arc = np.repeat(np.arange(network.arcs), serve + travel)
     serves = (np.diff(arc, prepend=-1) != 0) & (serve[arc] > 0)
-    area = neighbourhoods(network.tail[arc], network.head[arc]) if by_neighbourhood else 0 * arc
-    cycles = Cycles(network, arc, serves, area, np.zeros_like(arc))
-    _pair(cycles)
+    cycles = _paired(Cycles(network, arc, serves, np.zeros_like(arc), np.zeros_like(arc)))
+    most_effort = MOST_EFFORT * cycles.effort()
+    for label in (
+        ever_smaller_neighbourhoods(network.tail[arc], network.head[arc]) if by_neighbourhood else ()
+    ):
+        finer = _paired(replace(cycles, neighbourhood=label))
+        if finer.effort() > most_effort:
+            break
+        cycles = finer
     return _merged(paths, cycles)
 
 
@@ -45,16 +55,18 @@ def any_walk(paths: Paths, preferred: Ints | None = None) -> Ints:
     return paths.through(served) if walk is None else walk
 
 
-def _pair(cycles: Cycles) -> None:
+def _paired(cycles: Cycles) -> Cycles:
     """Pair the passages that reach and leave each junction in the cheapest way."""
     network, count = cycles.network, len(cycles.arc)
     reaches, leaves = network.head[cycles.arc], network.tail[cycles.arc]
-    cycles.successor[np.lexsort((cycles.neighbourhood, reaches))] = np.lexsort((cycles.neighbourhood, leaves))
+    successor = np.zeros(count, np.int64)
+    successor[np.lexsort((cycles.neighbourhood, reaches))] = np.lexsort((cycles.neighbourhood, leaves))
     ruled = network.turns.ruled
     before, after = matching_pairs(np.where(ruled[reaches], reaches, -1), leaves)
     supply = np.r_[1 * ruled[reaches], -1 * ruled[leaves]]
     chosen = cheapest_flow(before, count + after, cycles.prices(before, after), supply) > 0
-    cycles.successor[before[chosen]] = after[chosen]
+    successor[before[chosen]] = after[chosen]
+    return replace(cycles, successor=successor)
 
 
 def _merged(paths: Paths, cycles: Cycles) -> Ints | None:
