@@ -195,3 +195,10 @@ def test_with_a_number_and_a_limit_as_much_as_fits_is_served():
     problem = Problem(*ends, [1, 2, 4, 3, 3, 3], [1, 2, 4, 3, 3, 3], start=0)
     routes = find_routes(problem, Search(), count=1, limits=length_limit(problem, 11.5))
     assert (served_by(problem, routes), routes.left_out, routes.optimal) == ([0, 3, 4, 5], (1, 2), False)
+
+
+def test_no_route_stays_idle_when_one_far_link_decides_the_longest():
+    # Dead ends from the depot: one of 100, and four of 1 that a single route could take together.
+    problem = Problem([0] * 5, [1, 2, 3, 4, 5], [100, 1, 1, 1, 1], [100, 1, 1, 1, 1])
+    routes = solve_routes(problem, 4, depot=0)
+    assert (sorted(tour.cost for tour in routes), routes.optimal) == ([2, 2, 4, 200], True)

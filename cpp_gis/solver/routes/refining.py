@@ -48,6 +48,23 @@ def resequence_shares(shares: Shares, search: Search, *, compact: bool) -> None:
     _resequence(shares, shares.routes, search, compact=compact and not len(shares.unserved))
 
 
+def employ_all(shares: Shares) -> None:
+    """Halve routes for those that are idle because one far link decides the longest."""
+    crews = shares.crews
+    while len(routes := shares.routes) < (shares.count or 0):
+        for route in sorted(
+            (route for route in routes if len(route.links) > 1), key=lambda route: -route.cost
+        ):
+            served = route.walk[route.serves & (route.walk != crews.network.closing_arc)]
+            halves = [crews.following(half) for half in np.array_split(served, 2)]
+            others = [other for other in routes if other is not route]
+            shares.offer(others + halves, sprawls=shares.sprawls)
+            if shares.routes is not routes:
+                break
+        if len(shares.routes) <= len(routes):
+            return
+
+
 def _resequence(shares: Shares, routes: list[Route], search: Search, *, compact: bool) -> None:
     if search.over():
         return

@@ -15,7 +15,10 @@ SPRAWL_HANDICAP = 1.2
 
 
 class Shares:
-    """Keeps the routes that serve most, then are fewest, then have the shortest longest one."""
+    """Keeps the routes that serve most, then are fewest, then have the shortest longest one.
+
+    Of a given number of routes, as few as possible stay idle.
+    """
 
     def __init__(
         self, crews: Crews, outings: Outings, links: Ints, count: int | None, search: Search
@@ -24,7 +27,7 @@ class Shares:
         self.routes: list[Route] = []
         self.sprawls = False
         self.bounds: RouteBounds | None = None
-        self._rank, self._search = (math.inf, 0, 0.0, 0.0), search
+        self._rank, self._search = (math.inf, 0, 0.0, 0, 0.0), search
 
     @property
     def longest(self) -> float:
@@ -63,7 +66,8 @@ class Shares:
 
         costs = [route.cost for route in routes] or [0.0]
         unserved = float(crews.value[missed].sum() + 1e-9 * len(missed))
-        rank = unserved, self.count or len(routes), max(costs) * SPRAWL_HANDICAP**sprawls, sum(costs)
+        longest = max(costs) * SPRAWL_HANDICAP**sprawls
+        rank = unserved, self.count or len(routes), longest, -len(routes), sum(costs)
         if rank <= self._rank:
             self.routes, self.sprawls, self._rank = routes, sprawls, rank
             self._search.report(self.longest, self.bound)

@@ -16,7 +16,7 @@ from cpp_gis.solver.problem import Problem, Terminal
 from cpp_gis.solver.routes.bound import bound_routes
 from cpp_gis.solver.routes.crews import Crews, Limit
 from cpp_gis.solver.routes.dividing import cut_tour, divide_tour, tour_to_share
-from cpp_gis.solver.routes.refining import is_small, polish, resequence_shares
+from cpp_gis.solver.routes.refining import employ_all, is_small, polish, resequence_shares
 from cpp_gis.solver.routes.shares import Shares
 from cpp_gis.solver.routes.trips import Outings
 from cpp_gis.solver.search import Search, TimeUpError
@@ -84,6 +84,7 @@ def _search(shares: Shares, search: Search, *, compact: bool) -> None:
     with suppress(TimeUpError):
         polish(shares, work.part(0.15 if small else 1))
         resequence_shares(shares, work, compact=compact)
+    employ_all(shares)
     if shares.routes and not shares.bounds:
         shares.bounds = bound_routes(shares.crews, np.setdiff1d(shares.links, shares.unserved), search)
 
