@@ -89,7 +89,8 @@ def large(bench):
 
 def cities(bench):
     def cell(answer):
-        return "no tour" if answer.cost == inf else f"{answer.cost:,.0f} ({answer.gap:.3%})"
+        gap = f"{answer.gap:.3%}" if answer.bound else "no bound"
+        return "no tour" if answer.cost == inf else f"{answer.cost:,.0f} ({gap})"
 
     for name, seconds in CITY_SECONDS.items():
         # The baseline reads only files, and the plain model refuses this size.
