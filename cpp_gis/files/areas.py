@@ -12,9 +12,10 @@ import shapely
 from shapely import MultiPolygon, Polygon
 from shapely.affinity import translate
 
+from cpp_gis.arrays import Floats
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.files.columns import cell_text, column_named, composed, listing
-from cpp_gis.files.geodesy import LON_LAT, Floats, LocalProjection
+from cpp_gis.files.geodesy import LON_LAT, LocalProjection
 from cpp_gis.files.layers import read_layer, simple_parts
 from cpp_gis.units import parse_coordinate, parse_length, parse_point
 

@@ -9,8 +9,9 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from shapely.geometry.base import BaseGeometry
 
-Floats: TypeAlias = NDArray[np.float64]
-Ints: TypeAlias = NDArray[np.int64]
+from cpp_gis.arrays import Floats as Floats
+from cpp_gis.arrays import Ints as Ints
+
 Geometries: TypeAlias = NDArray[np.object_]
 Shape = TypeVar("Shape")
 

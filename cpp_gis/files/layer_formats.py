@@ -2,6 +2,8 @@
 
 GDAL chooses its driver by content, and some drivers follow links to other files and to servers. So
 only what is recognised here reaches it, and text formats reach it from memory, without their neighbours.
+
+pyogrio is imported where it is used: a tour on OpenStreetMap data need not load GDAL.
 """
 
 import io
@@ -18,7 +20,6 @@ from typing import Any, NamedTuple
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
 
 from cpp_gis.errors import InputError
@@ -93,12 +94,16 @@ def has_known_format(file: Path) -> bool:
 
 
 @contextmanager
-def gdal_settings() -> Iterator[None]:
-    """Keep GDAL from following links for the time of the block, then restore the caller's settings."""
+def using_gdal() -> Iterator[None]:
+    """For the time of the block, keep GDAL from following links, and raise its errors as ValueError."""
+    import pyogrio
+
     before = {name: pyogrio.get_gdal_config_option(name) for name in _GDAL_SETTINGS}
     pyogrio.set_gdal_config_options(_GDAL_SETTINGS)
     try:
         yield
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise ValueError(error) from error
     finally:
         pyogrio.set_gdal_config_options(before)
 
@@ -120,6 +125,8 @@ def _points_elsewhere(file: Path) -> InputError:
 
 
 def _listed(source: Path | bytes, **options: Any) -> list[StoredLayer]:
+    import pyogrio
+
     return [
         StoredLayer(
             name, geometry, partial(_count, source, number), partial(_read, source, layer=number, **options)
@@ -130,10 +137,14 @@ def _listed(source: Path | bytes, **options: Any) -> list[StoredLayer]:
 
 
 def _count(source: Path | bytes, number: int) -> int:
+    import pyogrio
+
     return int(pyogrio.read_info(source, layer=number)["features"])
 
 
 def _read(source: Any, **options: Any) -> gpd.GeoDataFrame:
+    import pyogrio
+
     return pyogrio.read_dataframe(source, fid_as_index=True, on_invalid="fix", **options)
 
 

@@ -13,19 +13,19 @@ from typing import Any, Literal
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
 import pyproj
 import shapely
 
+from cpp_gis.arrays import Ints
 from cpp_gis.errors import InputError
-from cpp_gis.files.geodesy import LON_LAT, Geometries, Ints
+from cpp_gis.files.geodesy import LON_LAT, Geometries
 from cpp_gis.files.layer_formats import (
     GEODATABASE_SUFFIX,
     SUFFIXES,
     StoredLayer,
-    gdal_settings,
     has_known_format,
     stored_layers,
+    using_gdal,
 )
 from cpp_gis.files.opening import ZIP_MARK, FilePath, damaged, existing_file, extracted, head, unpacked
 
@@ -44,8 +44,6 @@ FORMAT_NAMES = "GeoPackage, GeoJSON, a Shapefile's .shp, a File Geodatabase, Fla
 _ADDRESS_MARKS = re.compile("[!;]")
 _DECLARED_KINDS: dict[str, Kind] = {"Point": "points", "LineString": "lines", "Polygon": "polygons"}
 _READ_ERRORS = (
-    pyogrio.errors.DataSourceError,
-    pyogrio.errors.DataLayerError,
     pyproj.exceptions.ProjError,
     shapely.errors.ShapelyError,
     sqlite3.Error,
@@ -122,7 +120,7 @@ def _geodatabase(path: FilePath) -> Path | None:
 def _opened(file: Path) -> Iterator[list[StoredLayer]]:
     """Give a file's layers for the time of the block, and blame the file for errors in reading them."""
     try:
-        with _layer_files(file) as files, gdal_settings(), warnings.catch_warnings(), ExitStack() as copies:
+        with _layer_files(file) as files, using_gdal(), warnings.catch_warnings(), ExitStack() as copies:
             warnings.simplefilter("ignore")
             parts = [copies.enter_context(_plainly_named(part)) for part in files]
             found = [layers for part in parts if (layers := stored_layers(part)) is not None]

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from cpp_gis.arrays import Floats
 from cpp_gis.errors import InputError
 from cpp_gis.files.columns import matching_columns
-from cpp_gis.files.geodesy import LON_LAT, Floats
+from cpp_gis.files.geodesy import LON_LAT
 from cpp_gis.files.layers import simple_parts
 from cpp_gis.files.opening import text_chunks, unpacked
 from cpp_gis.files.points import read_points

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from cpp_gis.arrays import Floats
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.files.addresses import ADDRESS, STREET, Address, address_columns, read_addresses
 from cpp_gis.files.columns import as_text, listing, plain_name
-from cpp_gis.files.geodesy import Floats, Geometries
+from cpp_gis.files.geodesy import Geometries
 from cpp_gis.files.layer_formats import has_known_format
 from cpp_gis.files.layers import read_layer
 from cpp_gis.files.opening import FilePath, existing_file

@@ -9,10 +9,10 @@ from pathlib import Path, PurePath
 
 import numpy as np
 
+from cpp_gis.arrays import Floats
 from cpp_gis.errors import InputError
 from cpp_gis.files import limits
 from cpp_gis.files.columns import counted, listing
-from cpp_gis.files.geodesy import Floats
 from cpp_gis.files.opening import ZIP_MARK, FilePath, damaged, existing_file, head, unpacked
 from cpp_gis.files.track_formats import Fix, TrackFile, read_track_file
 

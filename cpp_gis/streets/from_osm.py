@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
 
+from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.files.columns import counted, listing
-from cpp_gis.files.geodesy import Floats, Ints
 from cpp_gis.files.osm.data import CREDIT, OsmData, Tags
 from cpp_gis.streets import profiles
 from cpp_gis.streets.links import (
@@ -71,7 +70,8 @@ def _streets(data: OsmData, vehicle: VehicleProfile, source: str) -> Streets:
     check_link_count(len(streets))
     ways = [int(street.source_id) for street in streets]
     vertices = _vertices(data, ways)
-    node_tags = {node: data.node_tags[node] for node in data.node_tags.keys() & set(vertices.node.tolist())}
+    tagged = vertices.node[np.isin(vertices.node, list(data.node_tags))]
+    node_tags = {node: data.node_tags[node] for node in tagged.tolist()}
     barriers, destination_gates = _barriers(data, node_tags, streets, vehicle)
     turning = [node for node, tags in node_tags.items() if is_turning_place(tags, vehicle.profile)]
     pieces, nodes = _cut(vertices, [*barriers, *turning, *via_nodes(data, vehicle)])
@@ -133,7 +133,7 @@ def _barriers(
     return barriers, destination_gates
 
 
-def _gated(nodes: LinkNodes, gates: list[int], last_resort: list[str]) -> NDArray[np.bool_]:
+def _gated(nodes: LinkNodes, gates: list[int], last_resort: list[str]) -> Bools:
     """Find the through streets that lead through these gates. One at a junction says not which it guards."""
     is_gated = np.zeros(len(last_resort), bool)
     is_tip = (np.diff(nodes.link, prepend=-1) != 0) | (np.diff(nodes.link, append=-1) != 0)
@@ -158,7 +158,7 @@ def _cut(vertices: _Vertices, also_at: list[int]) -> tuple[Lines, LinkNodes]:
     street, node, lon_lat = vertices
     known = ~np.isnan(lon_lat[:, 0])
     # A segment runs from a vertex to the next one of the same way.
-    starts_segment: NDArray[np.bool_] = np.zeros(len(node), bool)
+    starts_segment: Bools = np.zeros(len(node), bool)
     starts_segment[:-1] = known[:-1] & known[1:] & (street[:-1] == street[1:])
     ends_segment = np.roll(starts_segment, 1)
     _, node_index, uses = np.unique(node, return_inverse=True, return_counts=True)

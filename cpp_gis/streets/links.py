@@ -10,9 +10,10 @@ import pandas as pd
 import shapely
 from numpy.typing import ArrayLike
 
+from cpp_gis.arrays import Ints
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.files import limits
-from cpp_gis.files.geodesy import LON_LAT, Geometries, Ints, lengths_m
+from cpp_gis.files.geodesy import LON_LAT, Geometries, lengths_m
 from cpp_gis.streets import profiles
 from cpp_gis.streets.model import Profile, TurningPlace
 from cpp_gis.streets.profiles import Role, is_roundabout
@@ -138,7 +139,7 @@ def tag_table(streets: Sequence[Street], lines: Lines) -> pd.DataFrame:
     columns = {}
     for key, values in by_key.items():
         code_of = {value: code for code, value in enumerate(dict.fromkeys(values.values()))}
-        codes = np.full(len(streets), -1)
+        codes = np.full(len(streets), -1, np.int32)
         codes[list(values)] = [code_of[value] for value in values.values()]
         columns[key] = pd.Categorical.from_codes(codes[lines.street], list(code_of))
     return pd.DataFrame(columns, index=pd.RangeIndex(len(lines.street)))

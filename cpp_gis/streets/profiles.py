@@ -129,7 +129,7 @@ def last_resort(tags: Tags, profile: Profile) -> str:
         is_meant = tags.get(MODES[profile][0]) in ("designated", "use_sidepath")
         if not (is_meant or any(tags.get(key) in values for key in keys)):
             return "trunk"
-    verdicts = (_access(tags, profile, direction) for direction in ("forward", "backward"))
+    verdicts = _access(tags, profile, "forward"), _access(tags, profile, "backward")
     return "destination" if "destination" in verdicts else ""
 
 
@@ -235,7 +235,8 @@ def access(tags: Tags, keys: Iterable[str]) -> Literal["yes", "destination", "no
 
 
 def _access(tags: Tags, profile: Profile, direction: str = "") -> str | None:
-    return access(tags, _binding_keys(tags, profile, access_keys(profile, direction)))
+    keys = access_keys(profile, direction)
+    return None if tags.keys().isdisjoint(keys) else access(tags, _binding_keys(tags, profile, keys))
 
 
 def _binding_keys(tags: Tags, profile: Profile, keys: Iterable[str]) -> Iterable[str]:

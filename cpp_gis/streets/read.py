@@ -14,14 +14,13 @@ import geopandas as gpd
 from cpp_gis.errors import InputError
 from cpp_gis.files.areas import read_area
 from cpp_gis.files.graphml import read_graphml
-from cpp_gis.files.layers import FORMAT_NAMES, is_layer, is_layer_address, read_layer
+from cpp_gis.files.layers import FORMAT_NAMES, is_layer, is_layer_address
 from cpp_gis.files.opening import existing_file, head, head_text, unpacked
 from cpp_gis.files.osm.data import ADDRESSES
 from cpp_gis.files.osm.pbf import is_pbf
 from cpp_gis.files.osm.read import read_osm
 from cpp_gis.streets.from_graph import streets_from_graph
 from cpp_gis.streets.from_osm import streets_from_osm
-from cpp_gis.streets.layers.from_layer import streets_from_layer, streets_from_layer_file
 from cpp_gis.streets.layers.options import LayerOptions
 from cpp_gis.streets.model import Profile, Streets
 from cpp_gis.streets.profiles import check_profile
@@ -87,12 +86,12 @@ def read_streets(
         snap=snap,
     )
     if isinstance(source, gpd.GeoDataFrame | gpd.GeoSeries):
-        streets = streets_from_layer(read_layer(source), rules, options, "The GeoDataFrame")
+        streets = _read_layer(source, rules, options, "The GeoDataFrame")
     elif hasattr(source, "is_multigraph"):
         options.refuse("The graph")
         streets = streets_from_graph(source, rules, "The graph")
     elif is_layer_address(source):
-        streets = streets_from_layer_file(source, rules, options, str(source))
+        streets = _read_layer(source, rules, options, str(source))
     else:
         near = None if polygon is None else Surroundings.of(polygon, reach, FILE_MARGIN_M)
         streets = _read_file(existing_file(source), rules, options, near)
@@ -108,7 +107,7 @@ def _read_file(file: Path, profile: Profile, options: LayerOptions, near: Surrou
     with nullcontext(file) if is_pbf(head(file)) else unpacked(file) as plain:
         form = "pbf" if is_pbf(head(plain)) else _text_format(head_text(plain))
         if form is None and is_layer(plain):
-            return streets_from_layer_file(plain, profile, options, str(file))
+            return _read_layer(plain, profile, options, str(file))
         if form is None:
             raise InputError(
                 f"{file} is not a street map in a known format. Use OpenStreetMap data (.osm, .osm.pbf, "
@@ -123,6 +122,13 @@ def _read_file(file: Path, profile: Profile, options: LayerOptions, near: Surrou
         streets = streets_from_osm(read_osm(plain, window=window), profile, source)
     # Few runs need the addresses, so they are read on demand, from the file as the user has it.
     return replace(streets, address_source=partial(read_osm, file.absolute(), ADDRESSES, window))
+
+
+def _read_layer(layer: Any, profile: Profile, options: LayerOptions, source: str) -> Streets:
+    # Joining lines needs parts of SciPy that a tour on OpenStreetMap data need not wait for.
+    from cpp_gis.streets.layers.from_layer import streets_from_layer
+
+    return streets_from_layer(layer, profile, options, source)
 
 
 def _text_format(start: str) -> str | None:

@@ -1,14 +1,14 @@
 """Turn restriction relations become runs of passages."""
 
-from collections import defaultdict
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from cpp_gis.arrays import Ints
 from cpp_gis.files.columns import counted, listing
-from cpp_gis.files.geodesy import Ints
 from cpp_gis.files.osm.data import OsmData, Relation, Tags
 from cpp_gis.streets.model import Restriction
 from cpp_gis.streets.profiles import LIGHTER_MODES, MODES, PATHS
@@ -27,21 +27,23 @@ class _BrokenRelationError(Exception):
 
 
 class WayLinks:
-    """The passages of each open way, with the OSM nodes at their ends."""
+    """The passages of each open way, with the OSM nodes at their ends. The links are in order of ``way``."""
 
     def __init__(self, way: Ints, tail_node: Ints, head_node: Ints, links: pd.DataFrame) -> None:
-        self.links_of: dict[int, list[int]] = defaultdict(list)
-        for link, way_id in enumerate(way.tolist()):
-            self.links_of[way_id].append(link)
+        self._way: list[int] = way.tolist()
         # Indexed by passage; a passage ends where its reverse, passage ^ 1, starts.
         self.start_node: list[int] = np.column_stack([tail_node, head_node]).ravel().tolist()
         self.start_junction: Ints = links[["tail", "head"]].to_numpy().ravel()
         self.allowed: list[bool] = links[["forward", "backward"]].to_numpy().ravel().tolist()
         self.is_path: list[bool] = np.repeat(links["highway"].isin(PATHS).to_numpy(), 2).tolist()
 
+    def links_of(self, way: int) -> range:
+        """Return the links of a way, of which a closed one has none."""
+        return range(bisect_left(self._way, way), bisect_right(self._way, way))
+
     def leaving(self, way: int, node: int) -> list[int]:
         """List the passages of a way that start at a node."""
-        passages = (2 * link + back for link in self.links_of[way] for back in (0, 1))
+        passages = (2 * link + back for link in self.links_of(way) for back in (0, 1))
         return [passage for passage in passages if self.start_node[passage] == node]
 
     def onward(self, passage: int) -> list[int]:
@@ -52,7 +54,7 @@ class WayLinks:
 
     def end_to_end(self, way: int) -> list[list[int]]:
         """List the passages along a whole way, forward and backward."""
-        links = self.links_of[way]
+        links = self.links_of(way)
         return [[2 * link for link in links], [2 * link + 1 for link in reversed(links)]]
 
     def can_travel(self, passages: tuple[int, ...]) -> bool:
@@ -130,7 +132,7 @@ def _restrictions(relation: Relation, kind: str, data: OsmData, ways: WayLinks) 
     has_one_via = len(nodes) + bool(via_ways) == 1 and len(via_ways) <= MAX_VIA_WAYS
     if not (kind != UNKNOWN and sources and targets and has_one_via):
         raise _BrokenRelationError
-    is_open = ways.links_of.get
+    is_open = ways.links_of
     if not (any(map(is_open, sources)) and all(map(is_open, via_ways)) and any(map(is_open, targets))):
         if not all(way in data.ways for way in (*sources, *via_ways, *targets)):
             raise _BrokenRelationError

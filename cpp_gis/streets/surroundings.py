@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
+from cpp_gis.arrays import Bools, Floats
 from cpp_gis.files.areas import Area, area_in_degrees
-from cpp_gis.files.geodesy import EDGE_DEGREES, Floats, LocalProjection
+from cpp_gis.files.geodesy import EDGE_DEGREES, LocalProjection
 from cpp_gis.units import parse_point
 
 Points = Iterable[str | Sequence[float]]
@@ -34,7 +34,7 @@ class Surroundings:
         shapely.prepare(outline)
         return cls(outline, grown.area / 1e6)
 
-    def holds(self, lon_lat: Floats) -> NDArray[np.bool_]:
+    def holds(self, lon_lat: Floats) -> Bools:
         """Tell which rows of longitude and latitude lie within the outline."""
-        inside: NDArray[np.bool_] = shapely.intersects_xy(self.outline, *lon_lat.T)
+        inside: Bools = shapely.intersects_xy(self.outline, *lon_lat.T)
         return inside

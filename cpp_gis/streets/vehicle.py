@@ -85,7 +85,7 @@ class VehicleProfile:
 
     def is_invited(self, tags: Tags, source_id: str = "") -> bool:
         """Tell whether a permit names the way or node itself, and not just one of its rules."""
-        return any(
+        return bool(self.permits) and any(
             (source_id if key == "source_id" else tags.get(key)) in values and not is_rule_key(key)
             for key, values in self.permits.items()
         )

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from cpp_gis.arrays import Floats, Ints
 from cpp_gis.files.columns import composed
-from cpp_gis.files.geodesy import Floats, Ints
 
 Tags: TypeAlias = dict[str, str]
 
@@ -174,7 +174,7 @@ class OsmData:
         if self.node_ids:
             ids = np.asarray(self.node_ids)
             order = np.argsort(ids, kind="stable")
-            row = order[np.searchsorted(ids, nodes, side="right", sorter=order) - 1]
+            row = order[np.searchsorted(ids[order], nodes, side="right") - 1]
             known = ids[row] == nodes
             found[known] = np.asarray(self.lon_lat).reshape(-1, 2)[row[known]]
         return found

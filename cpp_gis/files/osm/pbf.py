@@ -13,18 +13,17 @@ from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.files import limits
-from cpp_gis.files.geodesy import Floats, Ints
 from cpp_gis.files.opening import damaged
 from cpp_gis.files.osm.data import STREETS, OsmData, Topic, Way
 from cpp_gis.files.osm.pbf_blocks import Block, Nodes, OtherCompressionError, Ways, blocks
 
 log = logging.getLogger(__name__)
 
-Window: TypeAlias = Callable[[Floats], NDArray[np.bool_]]
+Window: TypeAlias = Callable[[Floats], Bools]
 """Tells which rows of longitude and latitude are wanted."""
 
 # Up to this many nodes a file is read whole in a few seconds, and a tour may use all of it.
@@ -171,7 +170,7 @@ class _Reader:
     def _blocks(self, offsets: Iterable[int]) -> Iterator[Block]:
         return (next(blocks(self._stream, offset)) for offset in offsets)
 
-    def _store_nodes(self, nodes: Nodes, is_wanted: NDArray[np.bool_] | bool) -> None:
+    def _store_nodes(self, nodes: Nodes, is_wanted: Bools | bool) -> None:
         if not np.any(is_wanted):
             return
         is_kept = is_wanted & _are_latest(nodes.ids)
@@ -204,14 +203,14 @@ class _Reader:
             self._store_places(ways.nodes[is_stored], ways.lon_lat[is_stored])
 
 
-def _are_latest(ids: Ints) -> NDArray[np.bool_]:
+def _are_latest(ids: Ints) -> Bools:
     """Find the last version of each object. In a history file the earlier ones come just before it."""
     return np.append(ids[:-1] != ids[1:], True)
 
 
-def _are_among(ids: Ints, ascending: Ints) -> NDArray[np.bool_]:
+def _are_among(ids: Ints, ascending: Ints) -> Bools:
     """Do what ``np.isin`` does, without sorting the second array again for each block."""
     if not len(ascending):
         return np.zeros(len(ids), bool)
-    found: NDArray[np.bool_] = ascending.take(ascending.searchsorted(ids), mode="clip") == ids
+    found: Bools = ascending.take(ascending.searchsorted(ids), mode="clip") == ids
     return found

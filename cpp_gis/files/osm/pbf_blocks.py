@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import accumulate
+from itertools import accumulate, islice
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -16,8 +16,8 @@ from google.protobuf import descriptor_pb2, message_factory
 from google.protobuf.message import DecodeError
 from numpy.typing import NDArray
 
+from cpp_gis.arrays import Floats, Ints
 from cpp_gis.files.columns import composed
-from cpp_gis.files.geodesy import Floats, Ints
 from cpp_gis.files.osm.data import Member, Tags
 
 # The format's own limits.
@@ -79,12 +79,12 @@ class TagTable:
         return np.unique(self.owner[np.isin(self.key, wanted)])
 
     def of(self, objects: Ints) -> Iterator[Tags]:
-        """Yield the tags of each of these objects."""
+        """Give the tags of each of these objects, which are in rising order."""
         strings = np.array(self.strings(), object)
-        keys, values = strings[self.key].tolist(), strings[self.value].tolist()
-        starts, ends = np.searchsorted(self.owner, [objects, objects + 1]).tolist()
-        for start, end in zip(starts, ends, strict=True):
-            yield dict(zip(keys[start:end], values[start:end], strict=True))
+        rows = np.isin(self.owner, objects)
+        pairs = zip(strings[self.key[rows]].tolist(), strings[self.value[rows]].tolist(), strict=True)
+        counts = np.searchsorted(self.owner, objects, "right") - np.searchsorted(self.owner, objects)
+        return (dict(islice(pairs, count)) for count in counts.tolist())
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,10 @@ class Block:
 
     @cached_property
     def _strings(self) -> list[str]:
-        return [composed(text.decode(errors="replace")) for text in self._message.strings.texts]
+        texts = self._message.strings.texts
+        return [
+            text.decode() if text.isascii() else composed(text.decode(errors="replace")) for text in texts
+        ]
 
     def nodes(self) -> Iterator[Nodes]:
         """Yield the runs of nodes."""

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cpp_gis.arrays import Bools, Ints
+from cpp_gis.arrays import Bools, Ints, components
 from cpp_gis.options.table import Options
 from cpp_gis.planning.job import Job, exceeded_limits, legal_passages
 from cpp_gis.planning.turns import list_turns
-from cpp_gis.solver.graph.graphs import components
 from cpp_gis.solver.graph.reach import round_trip_parts
 from cpp_gis.solver.problem import Problem
 

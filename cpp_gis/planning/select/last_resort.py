@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse import csgraph
 
-from cpp_gis.arrays import Bools, Floats, Ints
+from cpp_gis.arrays import Bools, Floats, Ints, components
 from cpp_gis.planning.job import Job, either_way
-from cpp_gis.solver.graph.graphs import cheapest_per_key, components, weighted_graph
+from cpp_gis.solver.graph.graphs import cheapest_per_key, weighted_graph
 from cpp_gis.solver.graph.turn_graph import build_turn_graph
 from cpp_gis.solver.problem import Turns
 from cpp_gis.streets.model import Streets

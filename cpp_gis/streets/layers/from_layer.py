@@ -5,9 +5,8 @@ import logging
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from cpp_gis.arrays import components
 from cpp_gis.errors import spelled
 from cpp_gis.files.columns import counted, matching_columns
 from cpp_gis.files.layers import read_layer
@@ -30,16 +29,11 @@ MANY_PIECES = 20
 LEAST_SHARE_IN_ONE_PIECE = 0.9
 
 
-def streets_from_layer_file(file: FilePath, profile: Profile, options: LayerOptions, source: str) -> Streets:
-    """Read the street layer of a file. ``source`` names it in messages."""
-    layer = read_layer(file, "lines", usual_names=LAYER_NAMES, check_count=check_link_count)
-    return streets_from_layer(layer, profile, options, source)
-
-
 def streets_from_layer(
-    layer: gpd.GeoDataFrame, profile: Profile, options: LayerOptions, source: str
+    given: FilePath | gpd.GeoDataFrame, profile: Profile, options: LayerOptions, source: str
 ) -> Streets:
-    """Join a layer's lines, given in degrees, into a network. ``source`` names it in messages."""
+    """Read a layer and join its lines into a network. ``source`` names it in messages."""
+    layer = read_layer(given, "lines", usual_names=LAYER_NAMES, check_count=check_link_count)
     check_link_count(len(layer))
     dialect = dialect_of(layer)
     if dialect.name:
@@ -105,10 +99,9 @@ def _as_selectable(described: Described) -> list[Street]:
 
 def _pieces_warning(links: pd.DataFrame, joining: Joining, is_from_osm: bool) -> list[str]:
     junctions, ends = np.unique(links[["tail", "head"]].to_numpy().T, return_inverse=True)
-    (tails, heads), size = ends.reshape(2, -1), len(junctions)
-    count, piece = connected_components(coo_array((np.ones(len(links)), (tails, heads)), (size, size)), False)
-    lengths = np.bincount(piece[tails], links["length_m"])
-    share = lengths.max() / lengths.sum()
+    tails, heads = ends.reshape(2, -1)
+    lengths = np.bincount(components(len(junctions), tails, heads)[tails], links["length_m"])
+    count, share = len(lengths), lengths.max() / lengths.sum()
     if count < MANY_PIECES and share >= LEAST_SHARE_IN_ONE_PIECE:
         return []
     # Where OpenStreetMap's lines cross without a vertex, one is a bridge.

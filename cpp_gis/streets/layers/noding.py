@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from cpp_gis.files.geodesy import Floats, Geometries, Ints, LocalProjection
+from cpp_gis.arrays import Floats, Ints, components
+from cpp_gis.files.geodesy import Geometries, LocalProjection
 from cpp_gis.streets.links import Lines
 
 # Degrees with seven decimals are exact to about this.
@@ -152,9 +151,7 @@ def _clusters(joints: _Joints, reach_m: float) -> Ints:
     one, other = KDTree(joints.xy).query_pairs(reach_m, output_type="ndarray").T
     apart_m = np.hypot(*(joints.xy[one] - joints.xy[other]).T)
     meet = (joints.level[one] == joints.level[other]) & (apart_m <= np.maximum(*joints.reach_m[[one, other]]))
-    graph = coo_array((np.ones(meet.sum()), (one[meet], other[meet])), shape=(len(joints.xy),) * 2)
-    clusters: Ints = connected_components(graph, directed=False)[1]
-    return clusters
+    return components(len(joints.xy), one[meet], other[meet])
 
 
 def _near_passes(

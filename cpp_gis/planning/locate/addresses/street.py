@@ -8,10 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from cpp_gis.arrays import Ints
+from cpp_gis.arrays import Ints, components
 from cpp_gis.files.geodesy import Geometries
 from cpp_gis.planning.locate.addresses.house_numbers import HouseNumber, house_numbers
 from cpp_gis.planning.locate.addresses.names import Words, words_of
@@ -90,7 +88,7 @@ def streets_apart(
     """Group what bears one name into streets, since the next village may use the name too."""
     shapes = [*lines, *(shapely.Point(house.x, house.y) for house in houses), *(r.line for r in ranges)]
     pairs = shapely.STRtree(shapes).query(shapes, "dwithin", SAME_STREET_M)
-    count, group = connected_components(coo_array((np.ones(pairs.shape[1]), pairs), (len(shapes),) * 2))
+    group = components(len(shapes), *pairs)
     of_link, of_house, of_range = np.split(group, [len(lines), len(lines) + len(houses)])
     return [
         Street(
@@ -100,7 +98,7 @@ def streets_apart(
             [houses[i] for i in np.flatnonzero(of_house == n)],
             [ranges[i] for i in np.flatnonzero(of_range == n)],
         )
-        for n in range(count)
+        for n in range(group.max(initial=-1) + 1)
     ]
 
 
