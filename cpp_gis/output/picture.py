@@ -11,7 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from cpp_gis.files.geodesy import Floats, LocalProjection
+from cpp_gis.arrays import Floats
+from cpp_gis.files.geodesy import LocalProjection
 from cpp_gis.output import scene as look
 from cpp_gis.output.directions.steps import route_rows
 from cpp_gis.output.loads import facility_title

@@ -3,6 +3,8 @@
 import json
 from dataclasses import asdict
 from functools import partial
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 from cpp_gis.options.table import OutputOptions
@@ -10,7 +12,7 @@ from cpp_gis.output.devices.files import write_device_files
 from cpp_gis.output.directions.sheet import directions
 from cpp_gis.output.folder import replace_results
 from cpp_gis.output.layers import tour_layer, unserved_layer, write_geojson, write_geopackage
-from cpp_gis.output.sheets import write_sheet
+from cpp_gis.output.sheets import sheet_rows, write_rows, write_sheet
 from cpp_gis.planning.itinerary import Itinerary
 
 
@@ -40,10 +42,11 @@ def _write(itinerary: Itinerary, options: OutputOptions, folder: Path) -> None:
 
 def _write_directions(itinerary: Itinerary, units: str, folder: Path) -> None:
     sheet = directions(itinerary, units)
-    write_sheet(sheet, folder / "tour.csv")
-    if sheet["route"].nunique() > 1:
-        for route, rows in sheet.groupby("route"):
-            write_sheet(rows, folder / f"tour-{route}.csv")
+    rows = sheet_rows(sheet)
+    write_rows(sheet.columns, rows, folder / "tour.csv")
+    if len(itinerary.summary.routes) > 1:
+        for route, own in groupby(rows, itemgetter(sheet.columns.get_loc("route"))):
+            write_rows(sheet.columns, own, folder / f"tour-{route}.csv")
 
 
 def _write_map(itinerary: Itinerary, options: OutputOptions, path: Path) -> None:

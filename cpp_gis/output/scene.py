@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from cpp_gis.files.geodesy import Geometries, Ints, LocalProjection
+from cpp_gis.arrays import Ints
+from cpp_gis.files.geodesy import Geometries, LocalProjection
 from cpp_gis.output.directions.steps import route_rows
 from cpp_gis.output.loads import has_loads
 from cpp_gis.output.text import amount_text, distance_text, one_line, route_title

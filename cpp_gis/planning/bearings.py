@@ -1,10 +1,14 @@
 """Compass bearings at the ends of lines, and the angles of the turns between them."""
 
+from typing import TypeVar
+
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
 from cpp_gis.arrays import Floats, Ints
+
+Degrees = TypeVar("Degrees", float, Floats)
 
 # Far enough to see past a kink at the junction, near enough to leave out the next bend.
 LOOK_M = 15.0
@@ -51,7 +55,6 @@ def passage_bearings(lines: ArrayLike) -> tuple[Floats, Floats]:
     )
 
 
-def turn_angle(arriving: ArrayLike, leaving: ArrayLike) -> Floats:
+def turn_angle(arriving: Degrees, leaving: Degrees) -> Degrees:
     """Return the angle of a turn in degrees, from -180 (back, by the left) to 180 (by the right)."""
-    angle: Floats = (np.subtract(leaving, arriving) + 180.0) % 360 - 180
-    return angle
+    return (leaving - arriving + 180.0) % 360 - 180

@@ -1,12 +1,12 @@
 """The solver's routes as passages on the map, with their times, trips and visits to facilities."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Any, Literal
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
+from numpy.typing import NDArray
 
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.planning.formulation import Formulation
@@ -14,6 +14,8 @@ from cpp_gis.planning.itinerary import Facility, FacilityVisit
 from cpp_gis.planning.job import Job
 from cpp_gis.planning.rounds.fleet import Fleet
 from cpp_gis.solver.result import EMPTY_TOUR, Route
+
+Columns = dict[str, NDArray[Any]]
 
 # What only the steps of laying out need: the number among the services or -1, the class, and the
 # seconds after which the route enters the link and reaches its end.
@@ -23,12 +25,9 @@ WORKING_COLUMNS = ["service", "priority", "enters_s", "leaves_s"]
 def list_passages(job: Job, formulation: Formulation, routes: list[Route]) -> gpd.GeoDataFrame:
     """Return the passages of an `Itinerary`, with the `WORKING_COLUMNS`."""
     listed = enumerate(routes or [Route.of(EMPTY_TOUR, EMPTY_TOUR.links)], 1)
-    table = pd.concat(
-        [_route(job, formulation, route, number) for number, route in listed], ignore_index=True
-    )
-    return gpd.GeoDataFrame(
-        table, geometry=directed(job, table["link"].to_numpy(), table["forward"].to_numpy())
-    )
+    parts = [_columns(job, formulation, route, number) for number, route in listed]
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return gpd.GeoDataFrame(columns, geometry=directed(job, columns["link"], columns["forward"]))
 
 
 def directed(job: Job, link: Ints, forward: Bools) -> gpd.GeoSeries:
@@ -38,7 +37,7 @@ def directed(job: Job, link: Ints, forward: Bools) -> gpd.GeoSeries:
     return gpd.GeoSeries(lines, crs=job.streets.links.crs)
 
 
-def _route(job: Job, formulation: Formulation, route: Route, number: int) -> pd.DataFrame:
+def _columns(job: Job, formulation: Formulation, route: Route, number: int) -> Columns:
     """List a route's passages. Each takes the time of the turn or the facility at its end too."""
     fleet, time = formulation.fleet, formulation.time
     link, side = formulation.link[route.links], np.where(route.forward, 0, 1)
@@ -57,36 +56,35 @@ def _route(job: Job, formulation: Formulation, route: Route, number: int) -> pd.
         column[route.serves] = values[task]
         return column
 
-    table = pd.DataFrame(
-        {
-            "link": link,
-            "forward": route.forward,
-            "serve": route.serves,
-            "length_m": job.length_m[link],
-            "duration_s": on_link_s + turn_s + visit_s[1:],
-            "dead_end": formulation.turns.dead_end[2 * link + side],
-            "u_turn": u_turn,
-            "trip": route.trips,
-            "demand": by_task(fleet.tasks.demand, 0.0),
-            "service": by_task(formulation.service, -1),
-            "priority": by_task(fleet.tasks.priority, -1),
-            "on_link_s": on_link_s,
-        }
-    )
-    if is_cycle and len(table):
-        table = table.iloc[np.roll(np.arange(len(table)), -_beginning(table))].reset_index(drop=True)
-    table["enters_s"] = visit_s[0] + table["duration_s"].cumsum() - table["duration_s"]
-    table["leaves_s"] = table["enters_s"] + table.pop("on_link_s")
-    table.loc[:0, "duration_s"] += visit_s[0]
-    table.insert(0, "seq", np.arange(1, len(table) + 1))
-    table.insert(0, "route", number)
-    return table
+    columns: Columns = {
+        "link": link,
+        "forward": route.forward,
+        "serve": route.serves,
+        "length_m": job.length_m[link],
+        "duration_s": on_link_s + turn_s + visit_s[1:],
+        "dead_end": formulation.turns.dead_end[2 * link + side],
+        "u_turn": u_turn,
+        "trip": route.trips,
+        "demand": by_task(fleet.tasks.demand, 0.0),
+        "service": by_task(formulation.service, -1),
+        "priority": by_task(fleet.tasks.priority, -1),
+        "on_link_s": on_link_s,
+    }
+    if is_cycle and len(link):
+        order = np.roll(np.arange(len(link)), -_beginning(columns))
+        columns = {name: column[order] for name, column in columns.items()}
+    duration_s = columns["duration_s"]
+    columns["enters_s"] = visit_s[0] + duration_s.cumsum() - duration_s
+    columns["leaves_s"] = columns["enters_s"] + columns.pop("on_link_s")
+    duration_s[:1] += visit_s[0]
+    return {"route": np.full(len(link), number), "seq": np.arange(1, len(link) + 1), **columns}
 
 
-def _beginning(cycle: pd.DataFrame) -> int:
+def _beginning(cycle: Columns) -> int:
     """Begin a cycle with its first class, or else where no U-turn is under way, so that each is told."""
-    priority, u_turn = cycle.loc[cycle["serve"], "priority"], cycle["u_turn"].to_numpy()
-    if len(falls := priority.index[priority < np.roll(priority, 1)]):
+    serving, u_turn = np.flatnonzero(cycle["serve"]), cycle["u_turn"]
+    priority = cycle["priority"][serving]
+    if len(falls := serving[priority < np.roll(priority, 1)]):
         return int(falls[0])
     is_turning = [np.roll(u_turn, back) >= back for back in range(1, u_turn.max() + 2)]
     return int(np.argmin(np.any(is_turning, axis=0)))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from cpp_gis.arrays import Floats
 from cpp_gis.options.table import Options
 from cpp_gis.planning.itinerary import ClassSummary, RouteSummary, Summary
 from cpp_gis.planning.job import Job
@@ -43,30 +44,34 @@ def summarise(
         done_m=done_m,
         demand_unit=job.demand_unit,
         classes=tuple(
-            ClassSummary(name, float(own["length_m"].sum()), _finished_s(own))
+            ClassSummary(name, float(own["length_m"].sum()), _latest(own["leaves_s"].to_numpy()))
             for name, own in zip(job.classes, classes, strict=True)
         ),
     )
 
 
 def _routes(job: Job, fleet: Fleet, passages: pd.DataFrame, vehicles: list[int]) -> Iterator[RouteSummary]:
+    length_m, duration_s, serve, demand, trip, priority, leaves_s = (
+        passages[name].to_numpy()
+        for name in ("length_m", "duration_s", "serve", "demand", "trip", "priority", "leaves_s")
+    )
     used = Counter[int]()
-    for index, (_, route) in zip(vehicles, passages.groupby("route"), strict=True):
-        vehicle, serving = fleet.vehicles[index], route[route["serve"]]
+    for index, rows in zip(vehicles, passages.groupby("route").indices.values(), strict=True):
+        vehicle, serving = fleet.vehicles[index], rows[serve[rows]]
         used[index] += 1
         yield RouteSummary(
-            length_m=float(route["length_m"].sum()),
-            served_m=float(serving["length_m"].sum()),
-            duration_s=float(route["duration_s"].sum()),
+            length_m=float(length_m[rows].sum()),
+            served_m=float(length_m[serving].sum()),
+            duration_s=float(duration_s[rows].sum()),
             name=f"{vehicle.name} {used[index]}" if vehicle.name and vehicle.count != 1 else vehicle.name,
-            demand=float(serving["demand"].sum()),
-            trips=serving["trip"].nunique(),
+            demand=float(demand[serving].sum()),
+            trips=len(np.unique(trip[serving])),
             capacity=vehicle.capacity if vehicle.capacity < math.inf else None,
             finished_s=tuple(
-                _finished_s(serving[serving["priority"] == number]) for number in range(len(job.classes))
+                _latest(leaves_s[rows[priority[rows] == number]]) for number in range(len(job.classes))
             ),
         )
 
 
-def _finished_s(serving: pd.DataFrame) -> float | None:
-    return float(serving["leaves_s"].max()) if len(serving) else None
+def _latest(seconds: Floats) -> float | None:
+    return float(seconds.max()) if len(seconds) else None

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -59,16 +60,19 @@ class TurnTable:
         That is given as its number of turns: 1, or more across a median, or 0 where there is none.
         """
         route = np.r_[passages, np.resize(passages, MEDIAN_LINKS + 1 if is_cycle else 0)]
-        size, count = len(self.dead_end), len(passages)
-        turn = np.searchsorted(self.rules.before * size + self.rules.after, route[:-1] * size + route[1:])[
-            :count
-        ]
+        count = len(passages)
+        turn = np.searchsorted(self._keys, route[:-1] * len(self.dead_end) + route[1:])[:count]
         delay_s, u_turn = np.zeros(count), np.zeros(count, np.int64)
         delay_s[: len(turn)], u_turn[: len(turn)] = self.delay_s[turn], self.is_u_turn[turn]
         for turns in range(2, MEDIAN_LINKS + 2):
             runs = zip(*(route[at : at + count].tolist() for at in range(turns + 1)), strict=False)
             u_turn[[at for at, run in enumerate(runs) if run in self.across_median]] = turns
         return delay_s, u_turn
+
+    @cached_property
+    def _keys(self) -> Ints:
+        """One number for each turn, in rising order."""
+        return self.rules.before * len(self.dead_end) + self.rules.after
 
 
 def list_turns(job: Job, options: Options) -> TurnTable:

@@ -97,4 +97,4 @@ def test_bearings_are_those_near_the_ends():
     past_the_pole = shapely.LineString([(0, 89.999), (90, 89.999)])
     assert [float(ends[0]) for ends in end_bearings([past_the_pole])] == about([45, 135])
     assert [list(ends) for ends in passage_bearings([north_then_east])] == [about([0, 270]), about([90, 180])]
-    assert list(turn_angle([350, 10], [10, 280])) == about([20, -90])
+    assert [turn_angle(350, 10), turn_angle(10, 280)] == about([20, -90])

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 import shapely
 
-from cpp_gis.files.geodesy import Floats, Ints, distances_m
+from cpp_gis.arrays import Floats, Ints
+from cpp_gis.files.geodesy import Geometries, distances_m
 from cpp_gis.output.directions.manoeuvres import Kind, Manoeuvre
-from cpp_gis.output.directions.steps import route_rows, steps_of
+from cpp_gis.output.directions.steps import Step, steps_of
 from cpp_gis.output.text import amount_text, one_line, route_title
 from cpp_gis.planning.itinerary import Itinerary
 
@@ -101,7 +104,13 @@ class Course:
 
 def route_courses(itinerary: Itinerary) -> dict[int, Course]:
     """Return the course of each route, by its number."""
-    return {route: _course(itinerary, route, rows) for route, rows in route_rows(itinerary).items()}
+    lines, duration_s = itinerary.passages.geometry.to_numpy(), itinerary.passages["duration_s"].to_numpy()
+    courses = {}
+    for route, group in groupby(steps_of(itinerary), attrgetter("route")):
+        steps = list(group)
+        rows = slice(steps[0].first, steps[-1].end)
+        courses[route] = _course(itinerary, steps, lines[rows], duration_s[rows])
+    return courses
 
 
 def shortened(text: str, most_bytes: int) -> str:
@@ -109,26 +118,24 @@ def shortened(text: str, most_bytes: int) -> str:
     return text.encode()[:most_bytes].decode(errors="ignore").strip()
 
 
-def _course(itinerary: Itinerary, route: int, rows: range) -> Course:
-    passages = itinerary.passages.iloc[rows.start : rows.stop]
-    points, owner = shapely.get_coordinates(passages.geometry.to_numpy(), return_index=True)
+def _course(itinerary: Itinerary, steps: list[Step], lines: Geometries, duration_s: Floats) -> Course:
+    points, owner = shapely.get_coordinates(lines, return_index=True)
     # Each passage but the first starts on the point at which the one before it ended.
     lon, lat = points[np.r_[True, owner[1:] == owner[:-1]]].round(7).T
     lon = np.where(lon >= 180, lon - 360, lon)  # no format takes 180 degrees east
     junctions = np.r_[0, np.cumsum(np.bincount(owner) - 1)]
 
     along_m = np.r_[0, np.cumsum(distances_m(lon[:-1], lat[:-1], lon[1:], lat[1:]))]
-    along_s = np.asarray(np.interp(along_m, along_m[junctions], np.r_[0, passages["duration_s"].cumsum()]))
-    streets, summary = itinerary.streets, itinerary.summary
+    along_s = np.asarray(np.interp(along_m, along_m[junctions], np.r_[0, duration_s.cumsum()]))
+    streets, summary, route = itinerary.streets, itinerary.summary, steps[0].route
     prompts = tuple(
         Prompt(
-            int(junctions[step.first - rows.start]),
+            int(junctions[step.first - steps[0].first]),
             step.manoeuvre,
             step.instruction,
             amount_text(visit.amount, summary.demand_unit) if (visit := step.manoeuvre.visit) else "",
         )
-        for step in steps_of(itinerary)
-        if step.route == route
+        for step in steps
     )
     number, vehicle = route if len(summary.routes) > 1 else 0, one_line(summary.routes[route - 1].name)
     return Course(

@@ -10,10 +10,9 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 
 import numpy as np
-from fitdecode.utils import compute_crc
 from numpy.typing import ArrayLike
 
-from cpp_gis.files.geodesy import Floats
+from cpp_gis.arrays import Floats
 from cpp_gis.output.devices.course import START_TIME, Course, shortened
 from cpp_gis.output.directions.manoeuvres import Kind
 
@@ -104,4 +103,6 @@ def _semicircles(degrees: Floats) -> Floats:
 
 
 def _with_crc(data: bytes) -> bytes:
+    from fitdecode.utils import compute_crc
+
     return data + struct.pack("<H", compute_crc(data))

@@ -1,6 +1,7 @@
 """What a traveller sees at each junction: the angle of the turn, and the other ways on."""
 
-from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,8 +26,7 @@ _DESCRIPTIONS = {
 _MINOR = {"service", "track", "cycleway", "footway", "path", "bridleway", "steps"}
 
 
-@dataclass(frozen=True)
-class Way:
+class Way(NamedTuple):
     """One direction of a link, as seen on entering it. Bearings are in degrees from north."""
 
     street: str
@@ -46,11 +46,9 @@ class Junctions:
         names = street_names(links)
         # Walkers go round a roundabout either way and cross its arms: to them it is a street.
         ring = links["roundabout"].to_numpy(bool) & (streets.profile != "walk")
+        kinds = map(_describe, links["highway"].tolist(), links["roundabout"].tolist())
         of_link = (
-            [
-                name or _describe(*kind)
-                for name, *kind in zip(names, links["highway"], links["roundabout"], strict=True)
-            ],
+            [name or kind for name, kind in zip(names, kinds, strict=True)],
             [bool(name) for name in names],
             links["highway"].isin(_MINOR).to_numpy(),
             ring,
@@ -85,25 +83,24 @@ class Junctions:
 
 def _goes_clockwise(streets: Streets, ways: list[Way]) -> bool:
     """Tell whether most of the map's roundabouts go clockwise, as where traffic keeps left."""
-    rings = [way for way in ways if way.roundabout and way.legal]
-    curves = turn_angle([way.leaving for way in rings], [way.arriving for way in rings])
+    curves = [turn_angle(way.leaving, way.arriving) for way in ways if way.roundabout and way.legal]
     signed = [1 if place.clockwise else -1 for place in streets.turning_places if place.clockwise is not None]
     return bool(np.sign(curves).sum() + sum(signed) > 0)
 
 
 def angle_between(before: Way, after: Way) -> float:
     """Return the angle of the turn from one way into another, in degrees to the right."""
-    return float(turn_angle(before.arriving, after.leaving))
+    return turn_angle(before.arriving, after.leaving)
 
 
 def street_names(links: pd.DataFrame) -> list[str]:
     """Return each link's name, or else its road numbers, or else nothing."""
-    return [one_line(name) or _road(ref) for name, ref in zip(links["name"], links["ref"], strict=True)]
+    return list(map(cache(_street_name), links["name"].tolist(), links["ref"].tolist()))
 
 
-def _road(ref: str) -> str:
+def _street_name(name: str, ref: str) -> str:
     numbers = one_line(ref.replace(";", " / "))
-    return f"road {numbers}" if numbers[:1].isdigit() else numbers
+    return one_line(name) or (f"road {numbers}" if numbers[:1].isdigit() else numbers)
 
 
 def _describe(highway: str, roundabout: bool) -> str:

@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from itertools import accumulate, pairwise
-
-import pandas as pd
+from itertools import pairwise
 
 from cpp_gis.output.directions.junctions import Junctions, Way, angle_between
 from cpp_gis.planning.bearings import TURN_DEGREES, turn_angle
@@ -81,12 +79,17 @@ class Manoeuvre:
 
 
 def find_manoeuvres(
-    junctions: Junctions, route: pd.DataFrame, visits: Sequence[FacilityVisit] = ()
+    junctions: Junctions,
+    passages: list[int],
+    u_turns: list[int],
+    along_m: list[float],
+    visits: Sequence[FacilityVisit],
 ) -> list[Manoeuvre]:
-    """Return the manoeuvres of one route from start to arrival, given its rows of `Itinerary.passages`."""
+    """Return the manoeuvres of one route from start to arrival.
+
+    ``u_turns`` is that column of `Itinerary.passages`, and ``along_m`` the distance to each one's start.
+    """
     ways = junctions.ways
-    passages = (2 * route["link"].to_numpy(int) + ~route["forward"].to_numpy(bool)).tolist()
-    u_turns = route["u_turn"].tolist()
     found = [_set_off(junctions, passages, 0)]
     for at, (before, after) in enumerate(pairwise(passages), start=1):
         place, others = junctions.turning_place(after), junctions.others(before, after)
@@ -107,7 +110,7 @@ def find_manoeuvres(
             continue
         elif plain := _turn(at, ways[before], ways[after], others):
             found.append(plain)
-    found = _join_close(found, [0.0, *accumulate(route["length_m"])])
+    found = _join_close(found, along_m)
     found.append(Manoeuvre(len(passages), Kind.ARRIVE, ways[passages[-1]]))
     return _with_visits(junctions, passages, found, visits)
 
@@ -206,7 +209,7 @@ def _round_about(junctions: Junctions, passages: list[int], at: int) -> Manoeuvr
     for position in range(at, len(passages)):
         passage = passages[position]
         way = ways[passage]
-        curve += float(turn_angle(way.leaving, way.arriving))
+        curve += turn_angle(way.leaving, way.arriving)
         if position > at and passage == passages[at]:
             passed, laps = 0, laps + 1
         if position + 1 == len(passages) or (after := passages[position + 1]) == passage ^ 1:

@@ -1,9 +1,10 @@
 """Routes as numbered steps: an instruction, and the passages that follow it."""
 
 import math
-from bisect import bisect_left
-from dataclasses import dataclass
-from itertools import groupby, pairwise
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from itertools import accumulate, groupby, pairwise
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -19,8 +20,7 @@ from cpp_gis.planning.itinerary import Itinerary
 MOST_STRETCHES = 2
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     """One instruction, and the way to the next. Lengths are in metres and durations in seconds.
 
     Attributes
@@ -95,12 +95,7 @@ _known: WeakKeyDictionary[Itinerary, tuple[Step, ...]] = WeakKeyDictionary()
 def steps_of(itinerary: Itinerary) -> tuple[Step, ...]:
     """Return the steps of all routes, in order."""
     if itinerary not in _known:
-        junctions = Junctions(itinerary.streets)
-        _known[itinerary] = tuple(
-            step
-            for rows in route_rows(itinerary).values()
-            for step in _route_steps(itinerary, junctions, rows)
-        )
+        _known[itinerary] = tuple(_steps(itinerary))
     return _known[itinerary]
 
 
@@ -112,24 +107,33 @@ def route_rows(itinerary: Itinerary) -> dict[int, range]:
     }
 
 
-def _route_steps(itinerary: Itinerary, junctions: Junctions, rows: range) -> list[Step]:
-    table = itinerary.passages.iloc[rows.start : rows.stop]
-    route = int(table["route"].iloc[0])
-    passages = (2 * table["link"].to_numpy(int) + ~table["forward"].to_numpy(bool)).tolist()
+def _steps(itinerary: Itinerary) -> Iterator[Step]:
+    junctions, table = Junctions(itinerary.streets), itinerary.passages
+    columns = {name: table[name].tolist() for name in table.columns.drop("geometry")}
+    for route, rows in route_rows(itinerary).items():
+        own = {name: column[rows.start : rows.stop] for name, column in columns.items()}
+        yield from _route_steps(itinerary, junctions, route, rows, own)
+
+
+def _route_steps(
+    itinerary: Itinerary, junctions: Junctions, route: int, rows: range, columns: dict[str, list[Any]]
+) -> Iterator[Step]:
+    """Yield the steps of a route, given its rows of the passages, and their columns."""
+    serves, trips, demands = columns["serve"], columns["trip"], columns["demand"]
+    passages = [
+        2 * link + (not ahead) for link, ahead in zip(columns["link"], columns["forward"], strict=True)
+    ]
     visits = [visit for visit in itinerary.facility_visits if visit.route == route]
-    manoeuvres = find_manoeuvres(junctions, table, visits)
-    closed = junctions.start_of(passages[0]) == junctions.start_of(passages[-1] ^ 1)
     # The time at a facility moves from the passage that holds it to a step of its own.
-    moving_s = table["duration_s"].to_numpy(float, copy=True)
+    moving_s = columns["duration_s"].copy()
     for visit in visits:
         moving_s[max(visit.after - 1, 0)] -= visit.duration_s
-    along_m, along_s = ([0.0, *np.cumsum(column).tolist()] for column in (table["length_m"], moving_s))
-    serves, trips, demands = (table[column].tolist() for column in ("serve", "trip", "demand"))
-    trip_demands = table.groupby("trip")["demand"].sum()
-    stop_rows = [] if itinerary.stop_rows is None else itinerary.stop_rows.tolist()
-    stops_at = [row - rows.start for row in stop_rows if row in rows]
+    along_m, along_s = [0.0, *accumulate(columns["length_m"])], [0.0, *accumulate(moving_s)]
+    manoeuvres = find_manoeuvres(junctions, passages, columns["u_turn"], along_m, visits)
+    closed = junctions.start_of(passages[0]) == junctions.start_of(passages[-1] ^ 1)
+    stop_rows = np.zeros(0, int) if itinerary.stop_rows is None else itinerary.stop_rows
+    stops_at = (stop_rows[(stop_rows >= rows.start) & (stop_rows < rows.stop)] - rows.start).tolist()
 
-    steps = []
     halted_s = trip_demand = 0.0
     for number, (manoeuvre, following) in enumerate(pairwise([*manoeuvres, manoeuvres[-1]]), start=1):
         first, end = manoeuvre.at, following.at
@@ -137,28 +141,27 @@ def _route_steps(itinerary: Itinerary, junctions: Junctions, rows: range) -> lis
         origin_m, demand = along_m[first], math.fsum(demands[first:end])
         halt = manoeuvre.visit
         if halt:
-            onward = float(trip_demands[trips[first]]) if first < len(trips) else 0.0
+            onward = (
+                math.fsum(demands[first : bisect_right(trips, trips[first])]) if first < len(trips) else 0.0
+            )
             sentence, halt_s, trip_demand = visit_instruction(itinerary, halt, onward), halt.duration_s, 0.0
         else:
             sentence, halt_s, trip_demand = instruction(manoeuvre, closed), 0.0, trip_demand + demand
         halted_s += halt_s
-        steps.append(
-            Step(
-                route=route,
-                trip=trips[max(end - 1, 0)],
-                number=number,
-                manoeuvre=manoeuvre,
-                instruction=sentence,
-                first=rows.start + first,
-                end=rows.start + end,
-                length_m=along_m[end] - origin_m,
-                duration_s=along_s[end] - along_s[first] + halt_s,
-                served=tuple((along_m[run[0]] - origin_m, along_m[run[-1] + 1] - origin_m) for run in runs),
-                stops=range(bisect_left(stops_at, first) + 1, bisect_left(stops_at, end) + 1),
-                total_m=along_m[end],
-                total_s=along_s[end] + halted_s,
-                demand=demand,
-                load=load_after(itinerary, route, trip_demand),
-            )
+        yield Step(
+            route=route,
+            trip=trips[max(end - 1, 0)],
+            number=number,
+            manoeuvre=manoeuvre,
+            instruction=sentence,
+            first=rows.start + first,
+            end=rows.start + end,
+            length_m=along_m[end] - origin_m,
+            duration_s=along_s[end] - along_s[first] + halt_s,
+            served=tuple((along_m[run[0]] - origin_m, along_m[run[-1] + 1] - origin_m) for run in runs),
+            stops=range(bisect_left(stops_at, first) + 1, bisect_left(stops_at, end) + 1),
+            total_m=along_m[end],
+            total_s=along_s[end] + halted_s,
+            demand=demand,
+            load=load_after(itinerary, route, trip_demand),
         )
-    return steps
