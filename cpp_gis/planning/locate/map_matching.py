@@ -149,7 +149,7 @@ def match_track(network: TrackNetwork, points: Floats, seconds: Floats) -> Float
 
 
 def _vectors(east_north: Floats) -> Vectors:
-    return np.asarray(east_north @ [1, 1j], np.complex128)
+    return east_north[:, 0] + 1j * east_north[:, 1]
 
 
 def _student(size: Any, dimensions: int) -> Any:

@@ -7,7 +7,7 @@ import heapq
 import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
@@ -35,8 +35,10 @@ DEAD_END_COST = 0.5
 DETOUR_M_PER_COST = 15.0
 # Searches up to this length go all round, and answer many steps. Longer ones head for their goal.
 ALL_ROUND_M = 256
-# A step needs a dozen searches, and the next steps mostly the same ones. A long one takes a megabyte.
-SEARCHES_KEPT = 200
+# The second round of matching repeats the short searches of the first, some 700 for 8 km of track.
+SHORT_SEARCHES_KEPT = 2000
+# A long search serves one step, and can take a megabyte.
+LONG_SEARCHES_KEPT = 100
 
 
 class Reach(NamedTuple):
@@ -53,15 +55,10 @@ class Reach(NamedTuple):
         )
 
 
-class Way(NamedTuple):
-    """The way from the end of one passage to the start of another, and the passage before that one."""
+Way: TypeAlias = tuple[float, float, int]
+"""The length and cost from the end of one passage to the start of another, and the passage before that one."""
 
-    length_m: float
-    cost: float
-    previous: int
-
-
-NO_WAY = Way(0.0, math.inf, -1)
+NO_WAY = (0.0, math.inf, -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +102,8 @@ class TrackNetwork:
         ends = np.column_stack([shapely.get_point(index.lines, end) for end in (-1, 0)]).ravel()
         self._end = shapely.get_x(ends) + 1j * shapely.get_y(ends)
         self.places = cache(self._places)
-        self._ways_from = lru_cache(SEARCHES_KEPT)(self._search)
+        self._short_search = lru_cache(SHORT_SEARCHES_KEPT)(self._search)
+        self._long_search = lru_cache(LONG_SEARCHES_KEPT)(self._search)
         self._turns_from = cache(self._turns)
 
     def _places(self, spacing_m: float) -> Places:
@@ -137,6 +135,9 @@ class TrackNetwork:
             turns.append((following, cost, length_m, length_m * self.cost_per_m.item(following)))
         return turns
 
+    def _ways_from(self, source: int, reach: Reach) -> dict[int, Way]:
+        return (self._short_search if reach.goal is None else self._long_search)(source, reach)
+
     def _search(self, source: int, reach: Reach) -> dict[int, Way]:
         """Run Dijkstra's method over turns, from the end of a passage."""
         ways: dict[int, Way] = {}
@@ -146,7 +147,7 @@ class TrackNetwork:
             _, length_m, cost, previous, (passage, _, passage_m, passage_cost) = heapq.heappop(queue)
             if passage in ways:
                 continue
-            ways[passage] = Way(length_m, cost, previous)
+            ways[passage] = length_m, cost, previous
             length_m += passage_m
             left_m = 0.0 if reach.goal is None else abs(reach.goal - self._end.item(passage))
             if length_m + left_m <= reach.length_m:
@@ -171,7 +172,7 @@ class TrackNetwork:
     def between(self, source: int, target: int, reach: Reach) -> list[int]:
         """List the passages on the way from one to another."""
         ways, passages = self._ways_from(source, reach), []
-        while (target := ways[target].previous) >= 0:
+        while (target := ways[target][-1]) >= 0:
             passages.append(target)
         return passages[::-1]
 
