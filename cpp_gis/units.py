@@ -113,7 +113,8 @@ def _quantity(value: str | float, factors: Mapping[str, float], kind: str, examp
         total = sum(_decimal(number) * factors.get(unit, 1) for number, unit in terms)
         if math.isfinite(total):
             return total
-    raise InputError(f"{value!r} is not a {kind}. Give 0 or more, with a unit: {examples}.")
+    unit = "with" if factors else "without"
+    raise InputError(f"{value!r} is not a {kind}. Give 0 or more, {unit} a unit: {examples}.")
 
 
 def _decimal(number: str | None) -> float:

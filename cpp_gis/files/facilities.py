@@ -25,7 +25,7 @@ def read_facilities(source: FilePath | pd.DataFrame) -> list[tuple[str, Point | 
             raise InputError(f"Row {row}: {problem}")
         if shape is None and address:
             text = f"{address.text} {address.number}".strip()
-            sites.append((name or text, text))
+            sites.append((name or text, f"{text}, {address.locality}" if address.locality else text))
         elif shapely.get_dimensions(shape) == 1:
             raise InputError("It holds lines. Give a point for each site.")
         else:

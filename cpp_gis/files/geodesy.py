@@ -9,8 +9,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from shapely.geometry.base import BaseGeometry
 
-from cpp_gis.arrays import Floats as Floats
-from cpp_gis.arrays import Ints as Ints
+from cpp_gis.arrays import Floats
 
 Geometries: TypeAlias = NDArray[np.object_]
 Shape = TypeVar("Shape")
@@ -28,6 +27,11 @@ def distances_m(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: ArrayLi
     ends = np.broadcast_arrays(*(np.asarray(values, float) for values in (lon1, lat1, lon2, lat2)))
     columns = _columns(np.column_stack([end.ravel() for end in ends]))
     return np.asarray(GEOD.inv(*columns)[2], np.float64).reshape(ends[0].shape)
+
+
+def distances_along_m(lon_lat: Floats) -> Floats:
+    """Return how many metres along a line each of its rows of longitude and latitude lies."""
+    return np.append(0.0, np.cumsum(distances_m(*lon_lat[:-1].T, *lon_lat[1:].T)))
 
 
 def lengths_m(lines: ArrayLike) -> Floats:

@@ -10,7 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TypeAlias
 
 from cpp_gis.errors import InputError, spelled
@@ -21,6 +21,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 CHUNK_BYTES = 1 << 20
 HEAD_BYTES = 1 << 16
 ZIP_MARK = b"PK\x03\x04"
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
 _GZIP_MARK = b"\x1f\x8b"
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -52,6 +53,11 @@ def existing_file(path: FilePath) -> Path:
     if is_empty:
         raise InputError(f"{file} is empty. Download or export it again.")
     return file
+
+
+def format_suffix(path: FilePath) -> str:
+    """Return in lower case the suffix that tells a file's format, as ``.csv`` does in ``Stops.CSV.gz``."""
+    return PurePath(re.sub(r"\.(gz|bz2)$", "", str(path).lower())).suffix
 
 
 def damaged(file: FilePath, kind: str, cause: object) -> InputError:
@@ -94,9 +100,9 @@ def marked_encoding(start: bytes) -> str | None:
     return None
 
 
-def text_chunks(file: Path) -> Iterator[str]:
+def text_chunks(file: Path, errors: str = "strict") -> Iterator[str]:
     """Yield piece by piece the text of an XML or JSON file, which is UTF-8 unless it says otherwise."""
-    with file.open(encoding=marked_encoding(head(file)) or "utf-8") as stream:
+    with file.open(encoding=marked_encoding(head(file)) or "utf-8", errors=errors) as stream:
         yield stream.read(CHUNK_BYTES).lstrip()
         yield from iter(lambda: stream.read(CHUNK_BYTES), "")
 
@@ -116,7 +122,7 @@ def zip_members(file: Path) -> list[str]:
     try:
         with zipfile.ZipFile(file) as archive:
             members = archive.infolist()
-    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError) as error:
+    except ZIP_ERRORS as error:
         raise damaged(file, "a zip archive", error) from error
     check_size(file, sum(member.file_size for member in members))
     return [m.filename for m in members if not m.is_dir() and not m.filename.startswith("__MACOSX/")]
@@ -130,7 +136,7 @@ def extracted(file: Path) -> Iterator[list[Path]]:
         try:
             with zipfile.ZipFile(file) as archive:
                 parts = [Path(archive.extract(member, folder)) for member in members]
-        except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
+        except ZIP_ERRORS as error:
             raise damaged(file, "a zip archive", error) from error
         with _shown_as(file, folder):
             yield parts

@@ -4,11 +4,13 @@ import math
 import os
 import re
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import NDArray
 
 from cpp_gis.arrays import Floats
 from cpp_gis.errors import InputError, spelled
@@ -16,8 +18,8 @@ from cpp_gis.files.addresses import ADDRESS, STREET, Address, address_columns, r
 from cpp_gis.files.columns import as_text, listing, plain_name
 from cpp_gis.files.geodesy import Geometries
 from cpp_gis.files.layer_formats import has_known_format
-from cpp_gis.files.layers import read_layer
-from cpp_gis.files.opening import FilePath, existing_file
+from cpp_gis.files.layers import is_layer_address, read_layer
+from cpp_gis.files.opening import FilePath, existing_file, unpacked
 from cpp_gis.files.tables import Layout, Table, is_table, read_table
 from cpp_gis.units import Axis, parse_coordinate, parse_point
 
@@ -99,15 +101,21 @@ def read_points(source: FilePath | pd.DataFrame, address_column: str | None = No
 def read_sheet(source: FilePath | pd.DataFrame | gpd.GeoSeries, address_column: str | None = None) -> Sheet:
     """Read a table or a layer, from a file or from memory."""
     if isinstance(source, str | os.PathLike):
-        is_rows = is_table(source) and not has_known_format(existing_file(source))
+        is_rows = not is_layer_address(source) and _holds_rows(existing_file(source))
     else:
         is_rows = not isinstance(source, gpd.GeoDataFrame | gpd.GeoSeries)
     if is_rows:
         return read_points(source, address_column)
-    return sheet_of_layer(read_layer(source, keep_empty=True), address_column)
+    return _sheet_of_layer(read_layer(source, keep_empty=True), address_column)
 
 
-def sheet_of_layer(layer: gpd.GeoDataFrame, address_column: str | None = None) -> Sheet:
+def _holds_rows(file: Path) -> bool:
+    """Tell a table, packed or not, from a layer. A table of WKT lines or polygons is a layer."""
+    with unpacked(file) as plain:
+        return is_table(plain) and not has_known_format(plain)
+
+
+def _sheet_of_layer(layer: gpd.GeoDataFrame, address_column: str | None) -> Sheet:
     """Take the rows of a layer in degrees. One without geometry, as when geocoding failed, is kept."""
     rows = as_text(pd.DataFrame(layer.drop(columns="geometry")))
     geometry = layer.geometry.to_numpy(copy=True)
@@ -148,14 +156,13 @@ def _sheet(
     return sheet.take([row for row in range(first, len(rows)) if not _is_total(sheet, cells, row)])
 
 
-def _is_units(cells: Geometries) -> bool:
+def _is_units(cells: NDArray[np.object_]) -> bool:
     """Tell whether a row only gives the units of the header above it."""
-    return sum(bool(cell.strip()) for cell in cells) > 1 and all(
-        _UNIT.fullmatch(plain_name(c)) for c in cells
-    )
+    filled = [cell for cell in cells if cell.strip()]
+    return len(filled) > 1 and all(_UNIT.fullmatch(plain_name(cell)) for cell in filled)
 
 
-def _is_total(sheet: Sheet, cells: Geometries, row: int) -> bool:
+def _is_total(sheet: Sheet, cells: NDArray[np.object_], row: int) -> bool:
     """Tell a row of totals from a stop at a filling station that is called Total."""
     address, is_last = sheet.addresses[row], row == len(cells) - 1
     if (address and not is_total_label(address.text)) or not (is_last or sheet.geometry[row] is None):

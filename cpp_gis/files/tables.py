@@ -29,6 +29,7 @@ from cpp_gis.files.opening import (
     FilePath,
     damaged,
     existing_file,
+    format_suffix,
     head,
     marked_encoding,
     unpacked,
@@ -100,7 +101,7 @@ class Table:
 
 def is_table(path: FilePath) -> bool:
     """Tell by its suffix whether a file is a table."""
-    return Path(str(path).lower().removesuffix(".gz")).suffix in SUFFIXES
+    return format_suffix(path) in SUFFIXES
 
 
 def read_table(source: FilePath | pd.DataFrame, *layouts: Layout) -> Table:

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from xml.parsers import expat
 
 from cpp_gis.errors import InputError
-from cpp_gis.files.opening import CHUNK_BYTES, damaged, head, head_text, marked_encoding
+from cpp_gis.files.opening import damaged, head, head_text, text_chunks
 
 Fix: TypeAlias = tuple[float, float, float]
 """Longitude, latitude and Unix time, each NaN if it is unknown."""
@@ -68,7 +68,7 @@ class _XmlReader:
         parser.StartElementHandler, parser.EndElementHandler = self._open, self._close
         parser.CharacterDataHandler = self._text.append
         try:
-            for chunk in self._chunks():
+            for chunk in text_chunks(self._file, "replace"):
                 parser.Parse(_STRAY_CHARACTERS.sub("", chunk))
             parser.Parse("", True)
         except (expat.ExpatError, UnicodeError) as error:
@@ -76,11 +76,6 @@ class _XmlReader:
             if not self._is_closed or "junk after" in str(error):
                 self._track.fault = str(error)
         return self._track
-
-    def _chunks(self) -> Iterator[str]:
-        with self._file.open(encoding=marked_encoding(head(self._file)) or "utf-8", errors="replace") as text:
-            yield text.read(CHUNK_BYTES).lstrip()
-            yield from iter(lambda: text.read(CHUNK_BYTES), "")
 
     def _open(self, tag: str, attributes: dict[str, str]) -> None:
         name = tag.rpartition(":")[2]

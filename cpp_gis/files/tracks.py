@@ -2,7 +2,6 @@
 
 import tempfile
 import zipfile
-import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
@@ -13,7 +12,16 @@ from cpp_gis.arrays import Floats
 from cpp_gis.errors import InputError
 from cpp_gis.files import limits
 from cpp_gis.files.columns import counted, listing
-from cpp_gis.files.opening import ZIP_MARK, FilePath, damaged, existing_file, head, unpacked
+from cpp_gis.files.opening import (
+    ZIP_ERRORS,
+    ZIP_MARK,
+    FilePath,
+    damaged,
+    existing_file,
+    format_suffix,
+    head,
+    unpacked,
+)
 from cpp_gis.files.track_formats import Fix, TrackFile, read_track_file
 
 SUFFIXES = (".gpx", ".tcx", ".fit", ".zip")
@@ -24,8 +32,6 @@ RECORDING_FOLDER = "activities"
 DEEPEST_ARCHIVE = 2
 # A list of names shows this much of each.
 LONGEST_NAME = 60
-
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +75,7 @@ def read_tracks(path: FilePath, files: Sequence[Path] | None = None) -> Tracks:
 
 
 def _is_track(file: PurePath) -> bool:
-    name = file.name.lower().removesuffix(".gz").removesuffix(".bz2")
-    return name.endswith(SUFFIXES) and not name.startswith(".")
+    return format_suffix(file) in SUFFIXES and not file.name.startswith(".")
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +121,7 @@ class _Collection:
         """Unpack only the tracks, one at a time: an export may hold gigabytes of photos."""
         try:
             archive = zipfile.ZipFile(file)
-        except _ZIP_ERRORS as error:
+        except ZIP_ERRORS as error:
             raise damaged(file, "a zip archive", error) from error
         with archive, tempfile.TemporaryDirectory(prefix="cpp-gis-") as folder:
             members = [m for m in archive.infolist() if _is_track(PurePath(m.filename)) and not m.is_dir()]
@@ -131,7 +136,7 @@ class _Collection:
                 name = shown_as.joinpath(*member.filename.replace("\\", "/").replace(":", "").split("/"))
                 try:
                     copy = Path(archive.extract(member, folder))
-                except _ZIP_ERRORS as error:
+                except ZIP_ERRORS as error:
                     self.errors[self._name(name)] = str(damaged(name, "a packed file", error))
                 else:
                     self.add(copy, name, depth + 1)
@@ -201,7 +206,7 @@ def _segments(runs: list[list[Fix]], are_spots: bool = False) -> list[Segment]:
     for run in runs:
         table = np.array(run).reshape(-1, 3)
         table = table[(np.abs(table[:, :2]) <= (180, 90)).all(axis=1)]
-        # Some devices write 0, 0 until they have a fix.
+        # Some devices write 0, 0 until they have a fix. It is a place only in a track that lies around it.
         if not 0 < np.abs(table[:, :2]).max(initial=0) <= 1:
             table = table[table[:, :2].any(axis=1)]
         if len(table):

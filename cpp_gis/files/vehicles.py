@@ -79,7 +79,7 @@ def read_vehicles(source: FilePath | pd.DataFrame) -> tuple[list[VehicleRow], li
     if not rows:
         raise InputError(f"{table.source} has no vehicle: every count is 0.")
     unread = listing(column for column in table.rows if column not in table.columns.values())
-    return rows, [f"{table.source}: the columns read are {_COLUMNS}. Left out: {unread}."] * bool(unread)
+    return rows, [f"{table.source}: the columns read are {_COLUMNS}. Left out: {unread}."] if unread else []
 
 
 def _without_totals(table: Table) -> Table:

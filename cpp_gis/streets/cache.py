@@ -24,7 +24,7 @@ Result = TypeVar("Result")
 PART_LIFE_S = 24 * 3600
 
 
-def cache_folder() -> Path:
+def _folder() -> Path:
     """Return the folder named in ``CPP_GIS_CACHE``, or else the user's cache folder."""
     return Path(os.environ.get("CPP_GIS_CACHE") or platformdirs.user_cache_dir("cpp-gis", False)).expanduser()
 
@@ -81,7 +81,7 @@ def _recent(file: Path) -> Any:
 
 
 def _entry(request: str) -> Path:
-    return cache_folder() / f"{hashlib.sha256(request.encode(errors='replace')).hexdigest()[:32]}.json"
+    return _folder() / f"{hashlib.sha256(request.encode(errors='replace')).hexdigest()[:32]}.json"
 
 
 def _store(reply: Any, file: Path) -> bool:

@@ -102,7 +102,7 @@ def _outline(polygon: Area, reach: list[Any], margin_m: float) -> Area:
         return surroundings.outline
     if reach and Surroundings.of(polygon, (), margin_m).size_km2 <= limits.MAX_DOWNLOAD_KM2:
         raise InputError(
-            "The start or end is too far from the area to download the streets between them. "
+            "A start, end, dump or refill is too far from the area to download the streets between them. "
             "Are its latitude and longitude swapped? Give it as LAT,LON."
         )
     raise InputError(

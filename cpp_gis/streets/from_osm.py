@@ -170,9 +170,8 @@ def _cut(vertices: _Vertices, also_at: list[int]) -> tuple[Lines, LinkNodes]:
     link = np.repeat(np.arange(len(first)), sizes)
     vertex = np.arange(len(link)) + (first - (np.cumsum(sizes) - sizes))[link]
     geometry = shapely.linestrings(lon_lat[vertex], indices=link) if len(link) else np.empty(0, object)
-    return Lines(street[first], node[first], node[last], geometry), LinkNodes(
-        link, node[vertex], lon_lat[vertex]
-    )
+    lines = Lines(street[first], node[first], node[last], geometry)
+    return lines, LinkNodes(link, node[vertex], lon_lat[vertex])
 
 
 def _part_at_barriers(lines: Lines, barriers: list[int]) -> Lines:

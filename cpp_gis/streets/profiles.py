@@ -17,6 +17,7 @@ MODES: dict[Profile, tuple[str, ...]] = {
     "walk": ("foot",),
 }
 """The tags that speak of each profile, the most specific first."""
+ACCESS_KEYS = frozenset({"access"}).union(*MODES.values())
 # What is banned for cars or vans is banned for trucks too, but what is allowed for them need not be.
 LIGHTER_MODES: dict[str, tuple[str, ...]] = {"truck": ("goods", "motorcar")}
 DESTINATION = ("destination", "delivery")
@@ -54,7 +55,6 @@ _BY_PERMISSION: dict[Profile, tuple[str, ...]] = {
 _NOT_FOR_THROUGH_CARS = {"driveway", "parking_aisle", "drive-through", "emergency_access", "parking"}
 
 _OPEN = {"yes", "designated", "permissive", "official", "public", "discouraged"}
-_ACCESS_KEYS = {"access", *(mode for modes in MODES.values() for mode in modes)}
 _SAYS_NOTHING = {"", "unknown", "optional_sidepath"}
 _ONEWAY = {
     **dict.fromkeys(("yes", "true", "1"), (True, False)),
@@ -212,7 +212,7 @@ def _is_for_those_who_cross(node: Tags) -> bool:
 
 def is_access_key(key: str) -> bool:
     """Tell whether a tag says who may enter, as ``access`` and ``hgv:forward`` do."""
-    return key.removesuffix(":forward").removesuffix(":backward") in _ACCESS_KEYS
+    return key.removesuffix(":forward").removesuffix(":backward") in ACCESS_KEYS
 
 
 @cache

@@ -3,7 +3,6 @@
 import logging
 import re
 from collections.abc import Mapping
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,10 +14,10 @@ from cpp_gis.errors import InputError
 from cpp_gis.files.areas import read_area
 from cpp_gis.files.graphml import read_graphml
 from cpp_gis.files.layers import FORMAT_NAMES, is_layer, is_layer_address
-from cpp_gis.files.opening import existing_file, head, head_text, unpacked
+from cpp_gis.files.opening import existing_file, head, head_text
 from cpp_gis.files.osm.data import ADDRESSES
 from cpp_gis.files.osm.pbf import is_pbf
-from cpp_gis.files.osm.read import read_osm
+from cpp_gis.files.osm.read import read_osm, unpacked_map
 from cpp_gis.streets.from_graph import streets_from_graph
 from cpp_gis.streets.from_osm import streets_from_osm
 from cpp_gis.streets.layers.options import LayerOptions
@@ -103,8 +102,7 @@ def read_streets(
 def _read_file(file: Path, profile: Profile, options: LayerOptions, near: Surroundings | None) -> Streets:
     """Tell the format by content, since a download is often saved under any name."""
     log.info("Reading %s", file)
-    # A PBF file is not held to the limit on unpacked size.
-    with nullcontext(file) if is_pbf(head(file)) else unpacked(file) as plain:
+    with unpacked_map(file) as plain:
         form = "pbf" if is_pbf(head(plain)) else _text_format(head_text(plain))
         if form is None and is_layer(plain):
             return _read_layer(plain, profile, options, str(file))

@@ -86,7 +86,7 @@ class VehicleProfile:
     def is_invited(self, tags: Tags, source_id: str = "") -> bool:
         """Tell whether a permit names the way or node itself, and not just one of its rules."""
         return bool(self.permits) and any(
-            (source_id if key == "source_id" else tags.get(key)) in values and not is_rule_key(key)
+            (source_id if key == "source_id" else tags.get(key)) in values and not _is_rule_key(key)
             for key, values in self.permits.items()
         )
 
@@ -94,7 +94,9 @@ class VehicleProfile:
         """Return the tags without the rules that the permits lift."""
         if not (self.permits or self.permitted_ways):
             return tags
-        lifted = {key for key, values in self.permits.items() if tags.get(key) in values and is_rule_key(key)}
+        lifted = {
+            key for key, values in self.permits.items() if tags.get(key) in values and _is_rule_key(key)
+        }
         kept = {key: value for key, value in tags.items() if key not in lifted}
         kept |= {key: "yes" for key in lifted if is_access_key(key)}
         if source_id in self.permitted_ways or self.is_invited(tags, source_id):
@@ -192,7 +194,7 @@ def is_limit_key(key: str) -> bool:
     return key.partition(":")[0] in LIMITED or (suffix == "conditional" and is_access_key(general))
 
 
-def is_rule_key(key: str) -> bool:
+def _is_rule_key(key: str) -> bool:
     """Tell whether a tag is one that closes streets, so that a permit for it lifts no other."""
     return is_access_key(key) or is_limit_key(key) or key in _OTHER_RULES
 

@@ -1,4 +1,8 @@
+import bz2
+import gzip
+import io
 import unicodedata
+import zipfile
 
 import openpyxl
 import pandas as pd
@@ -6,7 +10,7 @@ import pytest
 
 from cpp_gis.errors import InputError
 from cpp_gis.files.addresses import Address
-from cpp_gis.files.points import read_points
+from cpp_gis.files.points import read_points, read_sheet
 
 CLEAN = "name,zip,lat,lon\nMüller,01067,48.5,-11.25\nNA,,48.75,11\n"
 
@@ -199,3 +203,19 @@ def test_another_column_can_be_named():
     assert read_points(frame, "drop_at").addresses == [Address("12 Elm St")]
     with pytest.raises(InputError, match=r"the column 'drop'.*address, Drop at"):
         read_points(frame, "drop")
+
+
+def zipped(content):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr("stops.csv", content)
+    return packed.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("name", "pack"), [("stops.csv.gz", gzip.compress), ("STOPS.CSV.BZ2", bz2.compress), ("a.zip", zipped)]
+)
+def test_a_packed_table_is_told_from_a_packed_layer(tmp_path, name, pack):
+    (tmp_path / name).write_bytes(pack(CLEAN.encode()))
+    assert_is_clean(read_sheet(tmp_path / name))
+    (tmp_path / name).write_bytes(pack(b"name;wkt\nElm;LINESTRING (11 48, 11.01 48)"))
+    assert [shape.wkt for shape in read_sheet(tmp_path / name).geometry] == ["LINESTRING (11 48, 11.01 48)"]

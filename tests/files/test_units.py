@@ -2,7 +2,7 @@ import pytest
 import shapely
 
 from cpp_gis.errors import InputError
-from cpp_gis.units import parse_duration, parse_length, parse_point, parse_speed
+from cpp_gis.units import parse_duration, parse_length, parse_number, parse_point, parse_speed
 
 
 @pytest.mark.parametrize(
@@ -84,3 +84,8 @@ def test_points(point):
 def test_what_is_no_point(point):
     with pytest.raises(InputError):
         parse_point(point)
+
+
+def test_a_bare_number_is_not_asked_for_a_unit():
+    with pytest.raises(InputError, match="without a unit"):
+        parse_number("5kg")

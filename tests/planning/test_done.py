@@ -1,3 +1,4 @@
+import bz2
 import json
 from datetime import UTC, datetime
 
@@ -153,6 +154,9 @@ def test_an_earlier_tour_does_what_it_served(grid, tmp_path):
     assert done_by(grid, monday.to_geodataframe()) == {"AB", "KL"}
     assert done_by(grid, tmp_path / "monday" / "tour.geojson") == {"AB", "KL"}
     assert done_by(grid, tmp_path / "monday") == {"AB", "KL"}
+    packed = tmp_path / "monday.geojson.bz2"
+    packed.write_bytes(bz2.compress((tmp_path / "monday" / "tour.geojson").read_bytes()))
+    assert done_by(grid, packed) == {"AB", "KL"}
     assert done_by(grid, tmp_path / "monday" / "tour.gpkg") == {"AB", "KL"}
     assert cpp_gis.plan_tour(grid.path, done=tmp_path / "monday").summary.done_m == pytest.approx(
         400, abs=0.1

@@ -222,3 +222,15 @@ def test_the_users_own_order_column_is_kept(ladder):
         ladder.path, serve=pd.DataFrame({"order": ["A-7"], "lat": lat, "lon": lon})
     ).stops
     assert (stops["original_order"][0], stops["order"][0]) == ("A-7", 1)
+
+
+@pytest.mark.parametrize("tags", [{"highway": "motorway", "oneway": "no"}, {"tunnel": "yes"}])
+def test_a_point_to_avoid_may_lie_where_nobody_stops(town, checked_plan, tags):
+    place = town(LADDER, WAYS | {"BE": tags})
+    plan = checked_plan(place, avoid=place.layer(shapely.Point(place.at("B", 2, -50)[::-1])))
+    assert used(plan) == WAYS.keys() - {"BE"}
+
+
+def test_a_point_may_allow_a_private_tunnel(town):
+    place = town(LADDER, WAYS | {"BE": {"tunnel": "yes", "access": "private"}})
+    assert served(cpp_gis.plan_tour(place.path, allow=[place.at("B", 2, -50)])) == sorted(WAYS)

@@ -8,7 +8,7 @@ from cpp_gis.options.kinds import Point
 from cpp_gis.planning.job import warn
 from cpp_gis.planning.locate.link_index import LinkIndex
 from cpp_gis.planning.locate.sites import locate
-from cpp_gis.planning.locate.stops import snap
+from cpp_gis.planning.locate.stops import can_stop, is_usable, snap
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,8 @@ def find_point(index: LinkIndex, option: str, place: Point | str) -> tuple[Point
     if sites.found is None or sites.problem[0]:
         raise InputError(f"{spelled(option)} {place!r}: {sites.problem[0]} Check it, or give it as LAT,LON.")
     spot, warnings = sites.points[0], sites.warnings
-    link, share, _ = next(snap(index, sites, index.streets.links["role"] != "on_request").itertuples(False))
+    allowed = is_usable(index.streets) & can_stop(index.streets)
+    link, share, _ = next(snap(index, sites, allowed).itertuples(False))
     if link >= 0:
         spot = index.projection.to_degrees(index.lines[link].interpolate(share, normalized=True))
     if len(sites.whole):

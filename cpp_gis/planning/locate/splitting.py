@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from cpp_gis.arrays import Floats, Ints
-from cpp_gis.files.geodesy import distances_m
+from cpp_gis.files.geodesy import distances_along_m
 from cpp_gis.planning.job import Job, Stops
 from cpp_gis.streets.model import Restriction, Streets
 
@@ -60,7 +60,7 @@ def split_links(job: Job, link: Ints, share: Floats) -> tuple[Job, Pieces]:
         reachable=job.reachable[parent],
         last_resort=job.last_resort[parent],
         work=job.work.iloc[parent].reset_index(drop=True),
-        stops=job.stops and _shared_out(job.stops, span, chains),
+        stops=job.stops and _stops_on_pieces(job.stops, span, chains),
     ), pieces
 
 
@@ -82,13 +82,13 @@ def _split_streets(streets: Streets, pieces: Pieces, chains: dict[int, list[int]
         streets,
         links=links,
         tags=streets.tags.iloc[parent].reset_index(drop=True),
-        restrictions=tuple(_respelled(rule, chains) for rule in streets.restrictions),
+        restrictions=tuple(_on_pieces(rule, chains) for rule in streets.restrictions),
     )
 
 
 def _along(points: Floats) -> Floats:
     """Return the share of a line's length at each of its points."""
-    along_m = np.r_[0, np.cumsum(distances_m(*points[:-1].T, *points[1:].T))]
+    along_m = distances_along_m(points)
     return np.asarray(along_m / (along_m[-1] or 1))
 
 
@@ -102,7 +102,7 @@ def _cut(points: Floats, shares: Floats) -> list[shapely.LineString]:
     return [shapely.LineString(points[first : last + 1]) for first, last in pairwise(at)]
 
 
-def _respelled(restriction: Restriction, chains: dict[int, list[int]]) -> Restriction:
+def _on_pieces(restriction: Restriction, chains: dict[int, list[int]]) -> Restriction:
     """Name the pieces in a manoeuvre: all on its way, and at its ends the one next to the turn."""
 
     def pieces(passage: int) -> list[int]:
@@ -113,7 +113,7 @@ def _respelled(restriction: Restriction, chains: dict[int, list[int]]) -> Restri
     return replace(restriction, passages=(first[-1], *(passage for run in via for passage in run), last[0]))
 
 
-def _shared_out(stops: Stops, span: Floats, chains: dict[int, list[int]]) -> Stops:
+def _stops_on_pieces(stops: Stops, span: Floats, chains: dict[int, list[int]]) -> Stops:
     link, share = stops.link.copy(), stops.share.copy()
     for stop in np.flatnonzero(np.isin(link, list(chains))):
         chain = chains[link[stop]]

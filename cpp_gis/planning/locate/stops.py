@@ -6,7 +6,6 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import ArrayLike
 
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.files.geodesy import LON_LAT, Geometries
@@ -20,14 +19,22 @@ STOP_WITHIN_M = 200.0
 # A point this near to the centre line is on neither side.
 ON_THE_STREET_M = 0.5
 
+# Geofabrik's Shapefiles write T.
+_TUNNELS = ("yes", "building_passage", "avalanche_protector", "covered", "T")
+
 
 def can_stop(streets: Streets) -> Bools:
     """Find the links at which a person could stop: no motorway and no tunnel."""
     return ~(
         tag_is(streets, "highway", ["motorway", "motorway_link"])
         | tag_is(streets, "motorroad", ["yes"])
-        | tag_is(streets, "tunnel", ["yes", "building_passage", "avalanche_protector", "covered"])
+        | tag_is(streets, "tunnel", _TUNNELS)
     )
+
+
+def is_usable(streets: Streets) -> Bools:
+    """Find the links that are open without being asked for."""
+    return np.asarray(streets.links["role"] != "on_request")
 
 
 def is_sidewalk(streets: Streets) -> Bools:
@@ -36,15 +43,14 @@ def is_sidewalk(streets: Streets) -> Bools:
     return np.asarray(np.any([*beside, tag_is(streets, "is_sidepath", ["yes"])], axis=0))
 
 
-def snap(index: LinkIndex, sites: Sites, usable: ArrayLike) -> pd.DataFrame:
-    """Return each site's ``link`` (-1 if none is near), ``share`` and ``side``, as in `Stops`."""
-    stoppable = np.asarray(usable) & can_stop(index.streets)
+def snap(index: LinkIndex, sites: Sites, allowed: Bools) -> pd.DataFrame:
+    """Return each site's ``link`` among the allowed (-1 if none is near), ``share`` and ``side``."""
     projected = index.projection.to_metres(sites.points)
     sidewalk = is_sidewalk(index.streets)
-    link = _nearest_named(index, projected, sites.named, stoppable & ~sidewalk)
+    link = _nearest_named(index, projected, sites.named, allowed & ~sidewalk)
     asking = np.flatnonzero(link < 0)
     # Points at a sidewalk look a second time, for its street.
-    for links in (stoppable, stoppable & np.asarray(index.streets.links["role"] == "served")):
+    for links in (allowed, allowed & np.asarray(index.streets.links["role"] == "served")):
         tree = shapely.STRtree(index.lines[links])
         found, nearest = tree.query_nearest(projected[asking], STOP_WITHIN_M, all_matches=False)
         asking = asking[found]
@@ -81,14 +87,13 @@ def _sides(lines: Geometries, share: Floats, points: Geometries) -> Ints:
     )
     (east, north), (x, y) = (ahead - behind).T, (shapely.get_coordinates(points) - behind).T
     right = x * north - y * east
-    return np.where(np.abs(right) > ON_THE_STREET_M * np.hypot(east, north), np.sign(right), 0).astype(
-        np.int64
-    )
+    is_aside = np.abs(right) > ON_THE_STREET_M * np.hypot(east, north)
+    return np.where(is_aside, np.sign(right), 0).astype(np.int64)
 
 
 def place_stops(index: LinkIndex, tables: list[Sites], usable: Bools) -> Stops:
     """Join the tables into one, and give each row its link."""
-    snapped = pd.concat([snap(index, sites, usable) for sites in tables])
+    snapped = pd.concat([snap(index, sites, usable & can_stop(index.streets)) for sites in tables])
     link, share, side = (snapped[column].to_numpy() for column in snapped)
     problem = np.concatenate([sites.problem for sites in tables])
     problem[(link < 0) & (problem == "")] = f"No usable street is within {STOP_WITHIN_M:.0f} m."

@@ -15,7 +15,7 @@ from cpp_gis.planning.job import Job, either_way, warn
 from cpp_gis.planning.locate.link_index import LinkIndex
 from cpp_gis.planning.locate.places import Place
 from cpp_gis.planning.locate.splitting import SNAP_M, junctions_at
-from cpp_gis.planning.locate.stops import can_stop
+from cpp_gis.planning.locate.stops import can_stop, is_usable
 from cpp_gis.planning.rounds.fleet import Fleet
 from cpp_gis.planning.select.components import Part, leads_on, wanted_parts, why_unreachable
 from cpp_gis.solver.fleet.model import Vehicle
@@ -163,7 +163,7 @@ def _facility_link(
 ) -> tuple[int, tuple[str, ...]]:
     """Find the link of a facility. Unlike a start, it is of no use on any street but its own."""
     link = _nearest_reachable(job, distances_m)
-    is_street = can_stop(job.streets) & (job.streets.links["role"] != "on_request").to_numpy()
+    is_street = can_stop(job.streets) & is_usable(job.streets)
     from_any_m = _distances_m(index, place.point, is_street)
     own = int(from_any_m.argmin())
     if distances_m[link] > from_any_m[own] + AMBIGUOUS_M:

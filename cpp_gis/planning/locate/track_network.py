@@ -56,7 +56,7 @@ class Reach(NamedTuple):
 
 
 Way: TypeAlias = tuple[float, float, int]
-"""The length and cost from the end of one passage to the start of another, and the passage before that one."""
+"""The length and cost from the end of one passage to the start of another, and the passage before that."""
 
 NO_WAY = (0.0, math.inf, -1)
 

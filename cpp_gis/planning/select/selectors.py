@@ -21,7 +21,7 @@ from cpp_gis.options.kinds import is_point
 from cpp_gis.planning.job import warn
 from cpp_gis.planning.locate.link_index import LinkIndex
 from cpp_gis.planning.locate.sites import Sites, locate
-from cpp_gis.planning.locate.stops import STOP_WITHIN_M, snap
+from cpp_gis.planning.locate.stops import STOP_WITHIN_M, can_stop, is_usable, snap
 from cpp_gis.planning.select import shapes
 from cpp_gis.planning.select.tags import match_tags
 from cpp_gis.units import parse_point
@@ -76,7 +76,9 @@ def _add_sheet(selected: Selected, index: LinkIndex, option: str, selector: Any,
     links = _by_lines(index, option, simple_parts(sheet.geometry, "lines")[0])
     links |= _by_polygons(index, option, simple_parts(sheet.geometry, "polygons")[0])
     links[sites.whole] = True
-    snapped = snap(index, sites, index.streets.links["role"] != "on_request")["link"].to_numpy()
+    # A point that closes or opens a street is no stop, and may well lie on a motorway or in a tunnel.
+    allowed = is_usable(index.streets) & (can_stop(index.streets) | (option in ("avoid", "allow")))
+    snapped = snap(index, sites, allowed)["link"].to_numpy()
     if not (links.any() or (snapped >= 0).any()):
         why = _why_no_street(index, option, selector, sheet, sites)
         raise InputError(f"{spelled(option)} {describe(selector)} matches no street. {why}")

@@ -22,13 +22,15 @@ SHORTEST_DOUBLE_M = 5 * DOUBLED_WITHIN_M
 _SAMPLE_SHARES = (0.5, 0.1, 0.9, 0.3, 0.7)
 
 
-def merge_twins(streets: list[Street], lines: Lines, within_m: float) -> tuple[Lines, list[int]]:
-    """Keep one of the links that share a course. Where their directions differ, it gets a new street.
+def merge_twins(
+    streets: list[Street], lines: Lines, within_m: float
+) -> tuple[list[Street], Lines, list[int]]:
+    """Keep one of the links that share a course. Return the streets, the links kept, and their indices.
 
-    One-way twins that run opposite ways make a two-way street. Otherwise a one-way twin binds the rest.
-    Also return the indices of the links that are kept.
+    Where the directions of twins differ, the link gets a new street. One-way twins that run opposite ways
+    make a two-way street. Otherwise a one-way twin binds the rest.
     """
-    street_of = lines.street.copy()
+    streets, street_of = list(streets), lines.street.copy()
     twins = _twins(streets, lines, within_m)
     for first, copies in twins.items():
         street = streets[street_of[first]]
@@ -41,7 +43,7 @@ def merge_twins(streets: list[Street], lines: Lines, within_m: float) -> tuple[L
             street_of[first] = len(streets)
             streets.append(street._replace(forward=forward, backward=backward))
     kept = sorted(twins)
-    return lines._replace(street=street_of).take(kept), kept
+    return streets, lines._replace(street=street_of).take(kept), kept
 
 
 def _twins(streets: list[Street], lines: Lines, within_m: float) -> dict[int, list[tuple[int, bool]]]:

@@ -39,7 +39,7 @@ def streets_from_layer(
     if dialect.name:
         log.info("The layer is recognised: %s", dialect.name)
     described = describe(layer, dialect, profile, options, source)
-    streets, warnings = list(described.streets), described.warnings
+    streets, warnings = described.streets, described.warnings
 
     joining = Joining(
         DEFAULT_SNAP_M if options.snap is None else options.snap,
@@ -52,7 +52,7 @@ def streets_from_layer(
         raise no_lines(layer, source)
     check_link_count(len(pieces.street))
     pieces = pieces._replace(street=usable[pieces.street])
-    joined, kept = merge_twins(streets, pieces, joining.reach_m)
+    streets, joined, kept = merge_twins(streets, pieces, joining.reach_m)
     twins = sum(streets[street].role == "served" for street in np.delete(pieces.street, kept))
     if twins and not dialect.has_each_direction:
         warnings.append(f"Merged {counted(twins, 'duplicate line')}: a street drawn twice is served once.")

@@ -12,7 +12,7 @@ import shapely
 
 from cpp_gis.errors import InputError
 from cpp_gis.files.columns import cell_text
-from cpp_gis.files.geodesy import distances_m
+from cpp_gis.files.geodesy import distances_along_m
 from cpp_gis.streets.layers.attributes import Attributes, Row, nested, text_rows
 from cpp_gis.streets.model import Profile, Restriction
 
@@ -178,7 +178,7 @@ def _pieces(line: Any, segment: Mapping[str, Any]) -> Iterator[tuple[Any, float]
         yield line, 0.5
         return
     points = shapely.get_coordinates(line)
-    along_m = np.concatenate([[0], np.cumsum(distances_m(*points[:-1].T, *points[1:].T))])
+    along_m = distances_along_m(points)
     cuts_m = np.array(shares) * along_m[-1]
     nearest_m = along_m[np.abs(along_m[:, None] - cuts_m).argmin(axis=0)]
     cuts_m = np.unique(np.where(np.abs(nearest_m - cuts_m) <= AT_VERTEX_M, nearest_m, cuts_m))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from cpp_gis.files.columns import YES, listing
 from cpp_gis.streets.layers.attributes import Attributes, Row, code_of
 from cpp_gis.streets.layers.dialects import NO_STREET, Dialect
+from cpp_gis.streets.profiles import ACCESS_KEYS
 from cpp_gis.streets.vehicle import is_limit_key
 
 log = logging.getLogger(__name__)
@@ -27,7 +28,6 @@ _CLASS_OF = {code_of(name): name for name in _CLASSES} | {
     "stairs": "steps",
     "footpath": "footway",
 }
-_ACCESS_KEYS = ("access", "vehicle", "motor_vehicle", "motorcar", "goods", "hgv", "bicycle", "foot")
 _ACCESS_VALUES = {
     *("yes", "no", "private", "permissive", "destination", "delivery", "customers", "designated", "permit"),
     *("agricultural", "forestry", "dismount", "use_sidepath", "official", "discouraged", "public", "unknown"),
@@ -105,7 +105,7 @@ def _osm_key(column: str) -> str:
 def _is_rule(column: str, is_osm: bool) -> bool:
     """Tell whether the traffic rules will read a column as access or as a limit."""
     key = _osm_key(column) if is_osm else column
-    return is_limit_key(key) or (is_osm and key in _ACCESS_KEYS)
+    return is_limit_key(key) or (is_osm and key in ACCESS_KEYS)
 
 
 def _foreign_access_columns(table: Attributes) -> set[str]:
@@ -116,12 +116,12 @@ def _foreign_access_columns(table: Attributes) -> set[str]:
         known = (count for cell, count in values.items() if cell.lower().split(";")[0] in _ACCESS_VALUES)
         return 2 * sum(known) < values.total()
 
-    return {column for column in table.columns if _osm_key(column) in _ACCESS_KEYS and is_foreign(column)}
+    return {column for column in table.columns if _osm_key(column) in ACCESS_KEYS and is_foreign(column)}
 
 
 def _osm_tags(row: Row, foreign: set[str]) -> Row:
     tags = {_osm_key(column): cell for column, cell in row.items() if column not in foreign}
-    for key in _ACCESS_KEYS:
+    for key in ACCESS_KEYS:
         # On an edge that was merged from several ways, the closed part decides.
         if ";" in tags.get(key, "") and (shut := {"no", "private"} & set(tags[key].split(";"))):
             tags[key] = min(shut)

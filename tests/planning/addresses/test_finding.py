@@ -227,3 +227,8 @@ def test_words_after_an_open_ended_name_must_be_its_town(village):
 
 def test_a_guessed_name_needs_a_number_that_fits(village):
     assert "no house numbers in Elm Road" in look_up(village.index(), "5 Elm Raod")
+
+
+def test_an_empty_house_number_on_the_map_makes_no_street(village):
+    village.node(10, 20, {"addr:street": "Oak Lane", "addr:housenumber": ""})
+    assert "no such street" in look_up(village.index(), "5 Oak Lane")

@@ -158,10 +158,10 @@ def test_addresses_are_downloaded_only_when_needed_and_none_is_sent(village, mon
         assert not any("front" in unquote_plus(request.query).lower() for request in services.requests)
 
 
-def test_a_plain_tour_imports_nothing_for_addresses(village):
+def test_a_plain_tour_imports_nothing_for_addresses_or_layers(village):
     script = (
-        "import sys, cpp_gis; cpp_gis.plan_tour(sys.argv[1], start=(48, 11));"
-        "print([name for name in sys.modules if 'rapidfuzz' in name or 'locate.addresses' in name])"
+        "import re, sys, cpp_gis; cpp_gis.plan_tour(sys.argv[1], start=(48, 11));"
+        "print([name for name in sys.modules if re.search('rapidfuzz|locate.addresses|pyogrio', name)])"
     )
     run = subprocess.run(
         [sys.executable, "-c", script, village.path], capture_output=True, text=True, check=True
@@ -181,3 +181,14 @@ def test_the_address_stands_in_for_coordinates_that_cannot_be_read(village):
     stops = cpp_gis.plan_tour(village.path, serve=rows).stops
     assert stops["found_by"].tolist() == ["house", ""]
     assert all(cause in stops["problem"][1] for cause in ("metres", "no such street"))
+
+
+def test_the_town_of_a_dump_settles_namesakes(village):
+    village.street("Long Road", (400, 0), (3000, 0))
+    village.street("Mill Lane", (3000, 0), (3000, 100))
+    village.street("Mill Lane", (0, 0), (0, -100))
+    village.house("Mill Lane", 3, 3010, 50, city="Easton")
+    village.house("Mill Lane", 3, 10, -50, city="Weston")
+    dump = pd.DataFrame({"street": ["Mill Lane"], "number": ["3"], "town": ["Easton"]})
+    plan = cpp_gis.plan_tour(village.save(), serve="2 Front St", start="1 Front St", dump=dump, capacity=5)
+    assert (3000, 50) in [metres(*line.coords[-1][::-1]) for line in plan.to_geodataframe().geometry]

@@ -63,7 +63,7 @@ def from_osm(data: OsmData, projection: LocalProjection) -> tuple[list[House], l
     tagged = [
         (tags, nodes)
         for tags, nodes in tagged
-        if nodes and _street(tags) and ("addr:housenumber" in tags or "addr:housename" in tags)
+        if nodes and _street(tags) and (tags.get("addr:housenumber") or tags.get("addr:housename"))
     ]
     lines = {n: way for n, way in data.ways.items() if "addr:interpolation" in way.tags}
     ids = sorted({node for _, nodes in tagged for node in nodes}.union(*(w.nodes for w in lines.values())))
