@@ -17,6 +17,7 @@ from cpp_gis.output.save import save_results
 from cpp_gis.output.text import distance_text
 from cpp_gis.planning.itinerary import Itinerary, Summary
 from cpp_gis.planning.pipeline import plan_itinerary
+from cpp_gis.planning.source import input_paths
 
 if TYPE_CHECKING:
     import folium
@@ -26,9 +27,10 @@ if TYPE_CHECKING:
 class Plan:
     """The result of `plan_tour`. In a notebook it shows itself as a map."""
 
-    def __init__(self, itinerary: Itinerary, defaults: OutputOptions) -> None:
+    def __init__(self, itinerary: Itinerary, defaults: OutputOptions, inputs: tuple[Path, ...] = ()) -> None:
         self._itinerary = itinerary
         self._defaults = defaults
+        self._inputs = inputs
 
     @property
     def summary(self) -> Summary:
@@ -89,7 +91,7 @@ class Plan:
         output = self._output(
             units, formats=formats, stage_length=stages, gpx_turns=gpx_turns or None, tiles=tiles
         )
-        return save_results(self._itinerary, Path(folder), output)
+        return save_results(self._itinerary, Path(folder), output, self._inputs)
 
     def _output(self, units: str | None, **given: Any) -> OutputOptions:
         return OutputOptions.parse(given | {"units": units or self._defaults.units})
@@ -223,4 +225,5 @@ def plan_tour(
     """
     keywords = dict(locals())
     options, defaults = Options.parse(keywords), OutputOptions.parse(keywords)
-    return Plan(plan_itinerary(streets, options, progress, stop), defaults)
+    inputs = input_paths(streets, options)
+    return Plan(plan_itinerary(streets, options, progress, stop), defaults, inputs)

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from cpp_gis.cli.options import FOLDER, JSON, QUIET
-from cpp_gis.cli.solve import SolveOptions
+from cpp_gis.options.graphs import SolveOptions
 from cpp_gis.options.option import Option
 from cpp_gis.options.table import OPTIONS
 

@@ -19,8 +19,9 @@ MAY_IMPORT = {
     "planning": BASE | {"files", "streets", "solver"},
     "output": BASE | {"files", "streets", "planning"},
     "plan": BASE | {"files", "streets", "solver", "planning", "output"},
-    "qgis": BASE | {"files", "planning", "output"},
-    "cli": BASE | {"files", "streets", "solver", "planning", "output", "plan", "qgis"},
+    "request": BASE | {"planning", "output"},
+    "qgis": BASE | {"files", "planning", "output", "request"},
+    "cli": BASE | {"files", "streets", "solver", "planning", "output", "request", "qgis"},
     "__main__": {"cli"},
 }
 

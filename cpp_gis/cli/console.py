@@ -13,7 +13,7 @@ import typer
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from cpp_gis.output.quality import progress_text
+from cpp_gis.output.quality import STOPPED_EARLY, progress_text
 
 # Where there is no terminal to redraw, as in a log file, the search reports this seldom.
 REPORT_EVERY_S = 5.0
@@ -93,7 +93,7 @@ class Monitor(logging.Handler):
         finally:
             signal.signal(signal.SIGINT, before)
         if self.stop.is_set():
-            self._logger.warning("The search was stopped early. This is the best that it had found.")
+            self._logger.warning(STOPPED_EARLY)
 
 
 def print_rows(rows: Sequence[tuple[str, str]]) -> None:

@@ -9,35 +9,28 @@ from typing import Any
 import typer
 
 from cpp_gis.cli.console import Monitor, print_rows
-from cpp_gis.options.table import Options, OutputOptions
-from cpp_gis.output.folder import check_folder
-from cpp_gis.output.quality import cost_writer
-from cpp_gis.output.report import Row, figures
-from cpp_gis.output.save import save_results
-from cpp_gis.planning.pipeline import plan_itinerary
-from cpp_gis.planning.source import input_paths, names_stops
+from cpp_gis.output.report import NOTHING_LEFT, Row, figures
+from cpp_gis.request import Request
 
 FILES_NAMED = 10
 
 
 def plan_and_save(streets: str | Path | None, given: Mapping[str, Any]) -> None:
-    """Plan with the flags' values, once it is clear that the result can be written."""
-    options, output, folder = Options.parse(given), OutputOptions.parse(given), given["folder"] or "tour"
-    has_stops = names_stops(options)
-    check_folder(folder, output, input_paths(streets, options), routes=options.route_count, stops=has_stops)
-
-    with Monitor(given["quiet"], cost_writer(options.minimize, output.units)) as monitor:
+    """Plan with the flags' values."""
+    folder = given["folder"] or "tour"
+    request = Request(streets, given, folder)
+    with Monitor(given["quiet"], request.cost_text) as monitor:
         with monitor.searching():
-            itinerary = plan_itinerary(streets, options, monitor.progress, monitor.stop)
+            itinerary = request.plan(monitor.progress, monitor.stop)
         monitor.say("Writing the results")
-        paths = save_results(itinerary, folder, output)
+        paths = request.save(itinerary)
 
     if not itinerary.summary.routes:
-        typer.echo("Nothing is left to serve.", err=bool(given["json"]))
+        typer.echo(NOTHING_LEFT, err=bool(given["json"]))
     if given["json"]:
         typer.echo(json.dumps(asdict(itinerary.summary), indent=2))
     else:
-        print_rows([*figures(itinerary, output.units), *_files(folder, paths)])
+        print_rows([*figures(itinerary, request.output.units), *_files(folder, paths)])
 
 
 def _files(folder: str, paths: list[Path]) -> Iterator[Row]:

@@ -285,14 +285,10 @@ class Options(OptionTable):
             )
 
     @property
-    def is_limited(self) -> bool:
-        """Whether a route has a limit."""
-        return self.max_length_m is not None or self.max_time_s is not None
-
-    @property
     def route_count(self) -> int | None:
         """The number of routes, or None if a table or the search is to settle it."""
-        return self.routes or (None if self.is_limited or self.fleet is not None else 1)
+        is_open = any(value is not None for value in (self.max_length_m, self.max_time_s, self.fleet))
+        return self.routes or (None if is_open else 1)
 
 
 @dataclass(frozen=True, eq=False)

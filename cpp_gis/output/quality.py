@@ -10,6 +10,8 @@ from cpp_gis.output.text import distance_text, duration_text
 if TYPE_CHECKING:
     from cpp_gis.planning.itinerary import Summary
 
+STOPPED_EARLY = "The search was stopped early. This is the best that it had found."
+
 
 def gap_text(optimal: bool, gap: float) -> str:
     """Say how far from optimal a cost is at most. The gap is rounded up, so that it stays true."""

@@ -11,6 +11,8 @@ from cpp_gis.planning.itinerary import Itinerary, Summary
 
 Row: TypeAlias = tuple[str, str]
 
+NOTHING_LEFT = "Nothing is left to serve."
+
 
 def figures(itinerary: Itinerary, units: str, unserved_in: str = "unserved.geojson") -> Iterator[Row]:
     """Yield what the routes come to, and what they leave out."""

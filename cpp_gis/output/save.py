@@ -1,6 +1,7 @@
 """Writing all the files of a plan."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import asdict
 from functools import partial
 from itertools import groupby
@@ -16,9 +17,11 @@ from cpp_gis.output.sheets import sheet_rows, write_rows, write_sheet
 from cpp_gis.planning.itinerary import Itinerary
 
 
-def save_results(itinerary: Itinerary, folder: str | Path, options: OutputOptions) -> list[Path]:
-    """Write the files in place of an earlier run's, all or none, and return their paths."""
-    return replace_results(folder, partial(_write, itinerary, options), itinerary.inputs)
+def save_results(
+    itinerary: Itinerary, folder: str | Path, options: OutputOptions, inputs: Iterable[Path] = ()
+) -> list[Path]:
+    """Write the files in place of an earlier run's, all or none and over no input, and return their paths."""
+    return replace_results(folder, partial(_write, itinerary, options), inputs)
 
 
 def _write(itinerary: Itinerary, options: OutputOptions, folder: Path) -> None:

@@ -1,7 +1,6 @@
 """The result of planning: the tours laid back on the map."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
 
 import geopandas as gpd
@@ -104,11 +103,10 @@ class Itinerary:
     passages
         One row per passage in driving order, none if nothing is left to serve: ``route`` and
         ``seq`` (from 1, ``seq`` within the route), ``link`` (a row of ``streets.links``),
-        ``forward``, ``serve``, ``length_m``, ``duration_s``, ``dead_end`` (it ends where turning
-        back is the only legal way on), ``u_turn`` (the turns of the U-turn that begins at its end:
-        0, 1, or more across a median), and ``geometry`` in driving direction. A passage's duration
-        includes the turn at its end. ``trip`` counts from 1 within the route, and ``demand`` is the
-        amount served on the passage.
+        ``forward``, ``serve``, ``length_m``, ``duration_s``, ``u_turn`` (the turns of the U-turn that
+        begins at its end: 0, 1, or more across a median), and ``geometry`` in driving direction. A
+        passage's duration includes the turn at its end. ``trip`` counts from 1 within the route, and
+        ``demand`` is the amount served on the passage.
     unserved
         Wanted links that no route serves: ``name``, ``source_id``, ``length_m``, ``reason``,
         ``geometry``.
@@ -117,8 +115,6 @@ class Itinerary:
         is not visited comes last, with neither, and says why in ``problem``. None without points.
     stop_points
         Where each row of ``stops`` lies.
-    inputs
-        The files that were read, which no output may replace.
     stop_rows
         For each row of ``stops``, the row of ``passages`` on which it is visited, or -1.
     facilities, facility_visits
@@ -131,7 +127,6 @@ class Itinerary:
     summary: Summary
     stops: pd.DataFrame | None = None
     stop_points: gpd.GeoSeries | None = None
-    inputs: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
     stop_rows: Ints | None = None
     facilities: tuple[Facility, ...] = ()

@@ -62,7 +62,6 @@ def _columns(job: Job, formulation: Formulation, route: Route, number: int) -> C
         "serve": route.serves,
         "length_m": job.length_m[link],
         "duration_s": on_link_s + turn_s + visit_s[1:],
-        "dead_end": formulation.turns.dead_end[2 * link + side],
         "u_turn": u_turn,
         "trip": route.trips,
         "demand": by_task(fleet.tasks.demand, 0.0),

@@ -24,7 +24,7 @@ from cpp_gis.planning.select.remaining import without_done
 from cpp_gis.planning.select.wanted import select
 from cpp_gis.planning.services import list_services
 from cpp_gis.planning.solving import check_vehicles, solve_job
-from cpp_gis.planning.source import input_paths, load_streets
+from cpp_gis.planning.source import load_streets
 from cpp_gis.solver.search import Search
 
 log = logging.getLogger(__name__)
@@ -37,7 +37,6 @@ def plan_itinerary(
     source: Any, options: Options, progress: Callable[[float, float], None] | None, stop: Event | None
 ) -> Itinerary:
     """Select the streets, state the problem, solve it, and lay the answer back on the map."""
-    inputs = input_paths(source, options)
     job, fleet = _job(source, options)
     job = replace(job, warnings=job.warnings + warn(*_likely_mistakes(job, fleet, options)))
     services = list_services(job, fleet, options)
@@ -45,7 +44,7 @@ def plan_itinerary(
     job = replace(job, warnings=job.warnings + check_vehicles(formulation, fleet, options))
     log.info("Planning the service of %s", counted(int(job.to_serve.any(axis=1).sum()), "link"))
     routes = solve_job(formulation, fleet, Search(options.time_limit_s, options.seed, progress, stop))
-    return replace(lay_out(job, fleet, services, formulation, routes, options), inputs=inputs)
+    return lay_out(job, fleet, services, formulation, routes, options)
 
 
 def _job(source: Any, options: Options) -> tuple[Job, Fleet]:

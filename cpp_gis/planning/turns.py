@@ -44,15 +44,13 @@ class TurnTable:
         Whether each is a U-turn.
     across_median
         The runs of three or more passages that are a U-turn.
-    dead_end
-        Whether each passage ends where turning back is the only way on.
     """
 
     rules: Turns
     delay_s: Floats
     is_u_turn: Bools
     across_median: frozenset[Run]
-    dead_end: Bools
+    passage_count: int
 
     def along(self, passages: Ints, is_cycle: bool) -> tuple[Floats, Ints]:
         """Return the delay at the end of each passage of a route, and the U-turn that begins there.
@@ -61,7 +59,7 @@ class TurnTable:
         """
         route = np.r_[passages, np.resize(passages, MEDIAN_LINKS + 1 if is_cycle else 0)]
         count = len(passages)
-        turn = np.searchsorted(self._keys, route[:-1] * len(self.dead_end) + route[1:])[:count]
+        turn = np.searchsorted(self._keys, route[:-1] * self.passage_count + route[1:])[:count]
         delay_s, u_turn = np.zeros(count), np.zeros(count, np.int64)
         delay_s[: len(turn)], u_turn[: len(turn)] = self.delay_s[turn], self.is_u_turn[turn]
         for turns in range(2, MEDIAN_LINKS + 2):
@@ -72,7 +70,7 @@ class TurnTable:
     @cached_property
     def _keys(self) -> Ints:
         """One number for each turn, in rising order."""
-        return self.rules.before * len(self.dead_end) + self.rules.after
+        return self.rules.before * self.passage_count + self.rules.after
 
 
 def list_turns(job: Job, options: Options) -> TurnTable:
@@ -101,7 +99,7 @@ def list_turns(job: Job, options: Options) -> TurnTable:
     rules = Turns(
         before, after, cost, effort, banned_sequences, tuple((run, penalty) for run in across_median)
     )
-    return TurnTable(rules, delay_s, is_u_turn, frozenset(across_median), u_turns.dead_end)
+    return TurnTable(rules, delay_s, is_u_turn, frozenset(across_median), job.open.size)
 
 
 def _apply_restrictions(job: Job, before: Ints, after: Ints) -> tuple[Bools, tuple[Run, ...]]:

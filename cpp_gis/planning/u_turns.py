@@ -35,14 +35,11 @@ class UTurns:
         Whether each turn is a U-turn.
     across_median
         The runs of passages that are one: a carriageway, the gap, and the other carriageway.
-    dead_end
-        Whether each passage ends where turning back is the only way on.
     """
 
     turns_back: Bools
     single: Bools
     across_median: list[tuple[int, ...]]
-    dead_end: Bools
 
 
 def find_u_turns(job: Job, before: Ints, after: Ints, leaving: Floats, arriving: Floats) -> UTurns:
@@ -58,7 +55,6 @@ def find_u_turns(job: Job, before: Ints, after: Ints, leaving: Floats, arriving:
     ways_on = np.bincount(before[leads_on], minlength=job.open.size)
     has_choice = ways_on[before] > leads_on
     has_room = np.isin(job.ends.ravel()[after], [place.junction for place in job.streets.turning_places])
-    dead_end = (ways_on == 0) & np.isin(np.arange(job.open.size), before[turns_back])
 
     plain = np.flatnonzero(~turns_back & ~has_room)
     is_straight = np.abs(turn_angle(arriving[before], leaving[after])) < TURN_DEGREES
@@ -75,7 +71,7 @@ def find_u_turns(job: Job, before: Ints, after: Ints, leaving: Floats, arriving:
         holds_shorter = reverses(runs[:, 1:-1], runs[:, -1:]).any(axis=1)
         across_median += map(tuple, runs[is_back & ~holds_shorter & has_choice[turns].any(axis=1)].tolist())
         turns = turns[~is_back & is_straight[turns[:, -1]]]
-    return UTurns(turns_back, turns_back & has_choice & ~has_room, sorted(across_median), dead_end)
+    return UTurns(turns_back, turns_back & has_choice & ~has_room, sorted(across_median))
 
 
 def _carriageways(streets: Streets) -> Ints:

@@ -35,7 +35,7 @@ _UNIT_HINTS = {
     "km/h": "in km/h or mph",
     "t": "in t, kg or lb",
 }
-_SELECTOR_LINES = "key=value, LAT,LON or a file; one on each line"
+_SELECTOR_LINES = "key=value, LAT,LON, an address or a file; one on each line"
 
 
 @dataclass(frozen=True)

@@ -21,22 +21,17 @@ import sys
 import threading
 import time
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self, TextIO
 
 from cpp_gis.errors import SPELLING, CppGisError
-from cpp_gis.options.table import Options, OutputOptions
-from cpp_gis.output.folder import check_folder
 from cpp_gis.output.layers import write_geopackage
-from cpp_gis.output.quality import cost_writer, progress_text
-from cpp_gis.output.report import figures
-from cpp_gis.output.save import save_results
+from cpp_gis.output.quality import STOPPED_EARLY, progress_text
+from cpp_gis.output.report import NOTHING_LEFT, figures
 from cpp_gis.output.scene import DEADHEAD_COLOUR, FACILITY_COLOUR, UNSERVED_COLOUR, coloured_parts
 from cpp_gis.planning.itinerary import Itinerary
-from cpp_gis.planning.pipeline import plan_itinerary
-from cpp_gis.planning.source import input_paths, names_stops
 from cpp_gis.qgis.parameters import given_options, spelling
+from cpp_gis.request import Request
 
 # Often enough for Cancel to feel immediate.
 WATCH_EVERY_S = 0.2
@@ -63,12 +58,12 @@ class Channel(logging.Handler):
 class Watch:
     """Within a ``with`` block, tells the plugin how the search goes, and stops it when asked to."""
 
-    def __init__(self, channel: Channel, stop_file: Path, options: Options, units: str) -> None:
+    def __init__(self, channel: Channel, stop_file: Path, request: Request) -> None:
         self.stop = threading.Event()
         self._channel = channel
         self._stop_file = stop_file
-        self._time_limit_s = options.time_limit_s
-        self._cost_text = cost_writer(options.minimize, units)
+        self._time_limit_s = request.options.time_limit_s
+        self._cost_text = request.cost_text
         self._best: tuple[float, float] | None = None
         self._first_at = self._first_gap = 0.0
         self._over = threading.Event()
@@ -110,38 +105,35 @@ class Watch:
 
 def answer(work: Path, channel: Channel) -> None:
     """Plan what the request in this folder asks for, and send the result or the error."""
-    request = json.loads((work / "request.json").read_bytes())
-    SPELLING.set(spelling(request["values"], request["shown_as"]))
+    sent = json.loads((work / "request.json").read_bytes())
+    SPELLING.set(spelling(sent["values"], sent["shown_as"]))
     try:
-        channel.send("result", **_plan_and_save(request, work, channel))
+        channel.send("result", **_plan_and_save(sent, work, channel))
     except CppGisError as error:
         channel.send("error", text=str(error))
 
 
-def _plan_and_save(request: Mapping[str, Any], work: Path, channel: Channel) -> dict[str, Any]:
-    given = given_options(request["values"], request["shown_as"])
-    streets, options, output = given.get("streets"), Options.parse(given), OutputOptions.parse(given)
+def _plan_and_save(sent: Mapping[str, Any], work: Path, channel: Channel) -> dict[str, Any]:
+    given = given_options(sent["values"], sent["shown_as"])
     # The layers arrive as copies, but their own files must not be replaced either.
-    folder, inputs = request["folder"], (*input_paths(streets, options), *map(Path, request["layer_files"]))
-    check_folder(folder, output, inputs, routes=options.route_count, stops=names_stops(options))
-
-    with Watch(channel, work / "stop", options, output.units) as watch:
-        itinerary = replace(plan_itinerary(streets, options, watch.progress, watch.stop), inputs=inputs)
+    request = Request(given.get("streets"), given, sent["folder"], map(Path, sent["layer_files"]))
+    with Watch(channel, work / "stop", request) as watch:
+        itinerary = request.plan(watch.progress, watch.stop)
     if watch.stop.is_set():
-        channel.send("warning", text="The search was stopped early. This is the best that it had found.")
+        channel.send("warning", text=STOPPED_EARLY)
     channel.send("writing")
-    paths = save_results(itinerary, folder, output)
-    write_geopackage(itinerary, output.units, work / "results.gpkg")
+    paths, units = request.save(itinerary), request.output.units
+    write_geopackage(itinerary, units, work / "results.gpkg")
     return {
         "layers": str(work / "results.gpkg"),
         "map": next((str(path) for path in paths if path.suffix == ".html"), None),
-        "summary": _summary(itinerary, output.units),
+        "summary": _summary(itinerary, units),
         "colours": _colours(itinerary),
     }
 
 
 def _summary(itinerary: Itinerary, units: str) -> list[str]:
-    nothing = [] if itinerary.summary.routes else ["Nothing is left to serve."]
+    nothing = [] if itinerary.summary.routes else [NOTHING_LEFT]
     return nothing + [f"{label}: {text}" for label, text in figures(itinerary, units, "the Unserved layer")]
 
 

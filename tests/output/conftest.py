@@ -8,8 +8,9 @@ from cpp_gis.output.save import save_results
 def saved(tmp_path):
     """Save an itinerary with these options, and return the folder."""
 
-    def write(itinerary, formats=None, **options):
-        save_results(itinerary, tmp_path / "tour", OutputOptions.parse({"formats": formats, **options}))
+    def write(itinerary, formats=None, inputs=(), **options):
+        output = OutputOptions.parse({"formats": formats, **options})
+        save_results(itinerary, tmp_path / "tour", output, inputs)
         return tmp_path / "tour"
 
     return write

@@ -1,6 +1,5 @@
 import errno
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -67,7 +66,7 @@ def test_an_input_is_neither_replaced_nor_removed(saved, tmp_path, given):
     with pytest.raises(InputError, match="is an input of this run"):
         check_folder(folder, OutputOptions(("geojson",)), [tmp_path / given])
     with pytest.raises(InputError, match="is an input of this run"):
-        saved(replace(block(TOUR), inputs=(tmp_path / given,)), "gpx")
+        saved(block(TOUR), "gpx", [tmp_path / given])
     assert contents(folder) == before
 
 

@@ -45,9 +45,7 @@ def page_data(itinerary: Itinerary, scene: look.Scene, units: str) -> dict[str, 
         "fingerprint": _fingerprint(itinerary),
         "length": distance_text(summary.length_m, units),
         "time": duration_text(summary.duration_s),
-        "notes": list(
-            dict.fromkeys([*itinerary.streets.warnings, *itinerary.warnings, *_unlocated(itinerary, stops)])
-        ),
+        "notes": list(dict.fromkeys([*itinerary.warnings, *_unlocated(itinerary, stops)])),
         "credit": itinerary.streets.credit,
         "imperial": units == "imperial",
         "unitsPerDegree": UNITS_PER_DEGREE,

@@ -92,8 +92,8 @@ def with_addresses_found(fleet: Fleet, index: LinkIndex) -> Fleet:
     found: dict[Any, Any] = {}
     warnings = fleet.warnings
     for place in fleet.places:
-        point, doubts = find_point(index, place.option, place.where)
-        found[place], warnings = replace(place, where=point), warnings + doubts
+        point, own_warnings = find_point(index, place.option, place.where)
+        found[place], warnings = replace(place, where=point), warnings + own_warnings
     vehicles = tuple(
         replace(vehicle, start=found.get(vehicle.start), end=found.get(vehicle.end, vehicle.end))
         for vehicle in fleet.vehicles
