@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cpp_gis.errors import spelled
 from cpp_gis.files.columns import listing
 from cpp_gis.options.table import Options
 from cpp_gis.planning.formulation import Formulation
@@ -33,7 +34,7 @@ def lay_out(
     reasons = _reasons(job, fleet, services, formulation, routes)
     reasons[passages.loc[passages["serve"], "service"]] = ""
     unserved = _unserved(job, services, reasons)
-    warnings = [*_trunk_warning(job, passages), *_idle_warning(fleet, busy)]
+    warnings = [*_trunk_warning(job, passages), *_idle_warning(fleet, busy, routes.optimal, options)]
     stops = points = stop_rows = None
     if services.stops:
         stops, points, stop_rows = stop_sheet(
@@ -94,15 +95,18 @@ def _trunk_warning(job: Job, passages: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _idle_warning(fleet: Fleet, busy: list[Route]) -> Iterator[str]:
+def _idle_warning(fleet: Fleet, busy: list[Route], optimal: bool, options: Options) -> Iterator[str]:
     used, count = Counter(route.vehicle for route in busy), sum(own.count or 0 for own in fleet.vehicles)
-    if 0 < len(busy) < count:
-        idle = listing(
-            own.label for index, own in enumerate(fleet.vehicles) if used[index] < (own.count or 0)
-        )
-        yield f"There is work for only {len(busy)} of the {count} routes." + f" Not needed: {idle}." * bool(
-            idle
-        )
+    if not 0 < len(busy) < count:
+        return
+    if optimal or all(route.serves.sum() == 1 for route in busy):
+        text = f"There is work for only {len(busy)} of the {count} routes."
+    else:
+        text = f"Only {len(busy)} of the {count} routes are used: the search found no better plan with more."
+        if options.time_limit_s is not None:
+            text += f" A longer {spelled('time_limit')} may find one."
+    idle = listing(own.label for index, own in enumerate(fleet.vehicles) if used[index] < (own.count or 0))
+    yield f"{text} Not used: {idle}." if idle else text
 
 
 def _stop_warnings(job: Job, stops: pd.DataFrame) -> Iterator[str]:

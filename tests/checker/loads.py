@@ -77,7 +77,10 @@ def demand_faults(written, demand, raw, column_unit):
     elif raw:
         for way in {line.way for line in serving} - {line.way for line in written.unserved}:
             own = [line for line in serving if line.way == way]
-            if not _agree(load(own), in_unit(f"{raw.tags[way][demand]}{column_unit}", unit), len(own)):
+            pieces = {frozenset(line.points): length_m(line.points) for line in own}
+            share = sum(pieces.values()) / length_m(raw.points[way])
+            whole = in_unit(f"{raw.tags[way][demand]}{column_unit}", unit)
+            if not _agree(load(own), share * whole, len(own)):
                 yield f"the demand served on way {way} is not its own"
 
 

@@ -27,7 +27,7 @@ def test_a_u_turn_at_a_dead_end_is_free(town, checked_plan):
 @pytest.mark.parametrize(
     ("options", "cost", "u_turns"),
     [
-        ({}, 400, 0),
+        ({"u_turn_penalty": 110}, 400, 0),
         ({"u_turn_penalty": 30}, 260, 2),
         ({"profile": "walk"}, 200, 2),
         ({"u_turn_penalty": math.inf, "profile": "walk"}, 400, 0),
@@ -35,9 +35,7 @@ def test_a_u_turn_at_a_dead_end_is_free(town, checked_plan):
 )
 def test_the_u_turn_penalty_is_weighed_against_going_round(town, checked_plan, options, cost, u_turns):
     summary = checked_plan(town(LADDER, WAYS), serve="name=BE", **options).summary
-    assert summary.cost == about(cost)
-    # At the default penalty both tours cost the same.
-    assert summary.u_turns == u_turns or not options
+    assert (summary.cost, summary.u_turns) == (about(cost), u_turns)
 
 
 @pytest.mark.parametrize(("side", "clockwise"), [("left", True), ("right", False)])

@@ -42,6 +42,11 @@ def test_a_cycle_tells_of_all_its_u_turns(town, checked_plan):
     assert plan.summary.u_turns == list(plan.directions()["manoeuvre"]).count("u-turn") == 2
 
 
+def test_a_cycle_of_one_link_tells_of_its_second_u_turn_on_arrival(town, checked_plan):
+    plan = checked_plan(town("ABCD", "AB BC CD"), serve="name=BC", u_turn_penalty=1)
+    assert plan.summary.u_turns == plan.directions()["instruction"].str.contains("a U-turn").sum() == 2
+
+
 @pytest.mark.parametrize(
     ("kind", "words"),
     [

@@ -48,7 +48,8 @@ class Manoeuvre:
     onto
         The way that it leads into.
     angle
-        The change of heading, in degrees to the right. At the start, the heading itself.
+        The change of heading, in degrees to the right. At the start, the heading itself. At the
+        arrival, 180 if a cycle closes with a U-turn.
     stays
         Whether the street keeps its name.
     choice
@@ -111,7 +112,7 @@ def find_manoeuvres(
         elif plain := _turn(at, ways[before], ways[after], others):
             found.append(plain)
     found = _join_close(found, along_m)
-    found.append(Manoeuvre(len(passages), Kind.ARRIVE, ways[passages[-1]]))
+    found.append(Manoeuvre(len(passages), Kind.ARRIVE, ways[passages[-1]], 180.0 if u_turns[-1] else 0.0))
     return _with_visits(junctions, passages, found, visits)
 
 

@@ -46,6 +46,8 @@ def instruction(manoeuvre: Manoeuvre, closed: bool) -> str:
             return f"At the roundabout, {_way_round(manoeuvre)}"
         case Kind.ROUNDABOUT:
             return "Enter the roundabout"
+        case Kind.ARRIVE if manoeuvre.angle:
+            return f"Arrive back at the start{on}. If you began elsewhere, make a U-turn"
         case Kind.ARRIVE:
             return f"Arrive back at the start{on}" if closed else f"Arrive at the end{on}"
         case kind:

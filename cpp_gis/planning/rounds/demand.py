@@ -85,7 +85,9 @@ def _by_street_column(job: Job, name: str, unit: str | None) -> Job:
     name, per_m = split_length(str(column.name))
     column = column.set_axis(labels).rename(name)
     demand, unit, warnings = _amounts(column, either_way(job.wanted), unit, "street")
-    street_m = links.groupby([links["source_id"], demand])["length_m"].transform("sum").to_numpy()
+    # Features of a layer may share an id. The links that are not wanted have their share too.
+    cells = column.astype(object).fillna("").to_numpy()
+    street_m = links.groupby([links["source_id"], cells])["length_m"].transform("sum").to_numpy()
     served_m = per_m or street_m * wanted_passes(job).sum(axis=1)
     work = job.work.assign(demand_per_m=np.divide(demand, served_m, out=0 * demand, where=served_m > 0))
     return replace(job, work=work, demand_unit=unit, warnings=job.warnings + warnings)

@@ -1,5 +1,6 @@
 """Tables of vehicles, and the objective."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
@@ -8,6 +9,10 @@ import cpp_gis
 from cpp_gis import InputError
 from cpp_gis.files.vehicles import VehicleRow, read_vehicles
 from cpp_gis.options.loads import Amount
+from cpp_gis.options.table import Options
+from cpp_gis.planning.layout import _idle_warning
+from cpp_gis.planning.rounds.fleet import read_fleet
+from cpp_gis.solver.result import Route, Tour
 
 
 def test_a_table_is_read_as_people_write_it(tmp_path):
@@ -61,7 +66,16 @@ def test_the_total_leaves_a_vehicle_at_home_that_the_longest_would_use(town, che
     assert checked_plan(place, **options).summary.cost == approx(300, abs=1)
     plan = checked_plan(place, objective="total", **options | {"end": None})
     assert plan.summary.length_m == approx(600, abs=1)
-    assert "work for only 1 of the 2 routes. Not needed: '" in plan.warnings[0]
+    assert "work for only 1 of the 2 routes. Not used: '" in plan.warnings[0]
+
+
+def test_a_search_that_was_cut_short_does_not_claim_that_work_is_lacking():
+    one_route = Route.of(Tour(np.arange(3), np.ones(3, bool), np.ones(3, bool), 3, 0, 1, False), np.arange(3))
+    options = Options.parse({"routes": 3, "time_limit": 0})
+    assert list(_idle_warning(read_fleet(options), [one_route], False, options)) == [
+        "Only 1 of the 3 routes are used: the search found no better plan with more. "
+        "A longer `time_limit` may find one."
+    ]
 
 
 def test_what_is_too_far_names_the_vehicle_and_the_limit_that_would_do(road, checked_plan):

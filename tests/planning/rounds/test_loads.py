@@ -142,6 +142,12 @@ def test_a_streets_demand_is_shared_among_its_links_and_sides(town, checked_plan
     assert sorted(tour.loc[tour["serve"], "demand"]) == approx([0, 0, 2, 2, 4, 4], abs=0.01)
 
 
+def test_a_part_of_a_street_has_only_its_share_of_the_demand(town, checked_plan):
+    place = town("A B   C\n  D", {"ABC": {"bins": "12"}, "BD": {"bins": "0"}})
+    plan = checked_plan(place, demand="bins", area=place.box("A", -20, -20, 190, 20))
+    assert plan.summary.routes[0].demand == approx(4, abs=0.01)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

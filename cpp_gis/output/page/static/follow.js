@@ -14,7 +14,7 @@ function buildFollowing(map, tour, state, change) {
   const rejoin = L.marker([0, 0], { icon: L.divIcon({ className: "rejoin", html: element("span", "Join here"), iconSize: [22, 22] }), interactive: false, keyboard: false });
   const beeline = L.polyline([], { className: "beeline", interactive: false });
   let [journey, prompter, fix, trouble, frame] = [];
-  let [stops, handsOff, mayDim, muted] = [[], 0, false, recall("muted") ?? false];
+  let [cleanUps, handsOff, mayDim, muted] = [[], 0, false, recall("muted") ?? false];
 
   const speak = (words) => words && !muted && say(words);
 
@@ -38,13 +38,13 @@ function buildFollowing(map, tour, state, change) {
     change({ journey, following: true, route: tour.routes.length > 1 ? route : null, trip: null, step: journey.step, picked: null });
     // Phones let a page speak only if it begins to in answer to a tap.
     speak("Following.");
-    stops = [keepAwake(() => void (mayDim = true)), watchPositions(onPosition, onTrouble)];
+    cleanUps = [keepAwake(() => void (mayDim = true)), watchPositions(onPosition, onTrouble)];
     show();
     if (journey.matcher.arrived) showEnd();
   }
 
   function stop() {
-    for (const each of stops.splice(0)) each();
+    for (const cleanUp of cleanUps.splice(0)) cleanUp();
     hush();
     for (const layer of [vehicle, rejoin, beeline]) layer.remove();
     document.body.classList.remove("following");
