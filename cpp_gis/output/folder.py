@@ -25,7 +25,8 @@ log = logging.getLogger(__name__)
 MANIFEST = ".cpp-gis.json"
 STAGES = "stages"
 _OUR_NAMES = re.compile(
-    rf"summary\.json|unserved\.geojson|stops\.csv|({STAGES}/)?tour(-\d+)?(-stage-\d+)?\.({'|'.join(FORMATS)})"
+    rf"summary\.json|unserved\.geojson|stops\.csv|(?P<in_stages>{STAGES}/)?"
+    rf"tour(-(?P<route>\d+))?(?P<stage>-stage-\d+)?\.(?P<suffix>{'|'.join(FORMATS)})"
 )
 
 
@@ -45,10 +46,9 @@ def check_folder(
     folder = Path(folder).expanduser()
     try:
         _check_writable(folder / STAGES if options.stage_length_m else folder)
-        planned = _planned_names(options, routes, stops)
         present = [*folder.glob("*"), *folder.glob(f"{STAGES}/*")]
         names = [path.relative_to(folder).as_posix() for path in present]
-        _check_names(folder, [name for name in names if planned.fullmatch(name)], inputs)
+        _check_names(folder, [name for name in names if _is_planned(name, options, routes, stops)], inputs)
     except OSError as error:
         raise _cannot_write(folder, error) from error
 
@@ -140,18 +140,20 @@ def _check_names(folder: Path, names: Collection[str], inputs: Iterable[str | Pa
             )
 
 
-def _planned_names(options: OutputOptions, routes: int | None, stops: bool) -> re.Pattern[str]:
-    numbers = r"\d+" if routes is None else "|".join(map(str, range(1, routes + 1)))
-    route = {None: f"(-({numbers}))?", 1: ""}.get(routes, f"-({numbers})")
-    names = [r"summary\.json", r"unserved\.geojson", *([r"stops\.csv"] if stops else [])]
-    for suffix in options.formats:
-        if suffix not in DEVICE_FORMATS:
-            names.append(rf"tour\.{suffix}")
-        if suffix in (*DEVICE_FORMATS, "csv"):
-            names.append(rf"tour{route}\.{suffix}")
-        if suffix in DEVICE_FORMATS and options.stage_length_m:
-            names.append(rf"{STAGES}/tour{route}-stage-\d+\.{suffix}")
-    return re.compile("|".join(names))
+def _is_planned(name: str, options: OutputOptions, routes: int | None, stops: bool) -> bool:
+    """Tell whether the run may write a file of this name."""
+    found = _OUR_NAMES.fullmatch(name)
+    if not found or not found["suffix"]:
+        return bool(found) and (stops or name != "stops.csv")
+    is_for_device, is_stage = found["suffix"] in DEVICE_FORMATS, bool(found["stage"])
+    if found["suffix"] not in options.formats or is_stage != bool(found["in_stages"]):
+        return False
+    if is_stage and not (is_for_device and options.stage_length_m):
+        return False
+    if not found["route"]:
+        return not is_for_device or routes in (None, 1)
+    has_route = routes is None or (routes > 1 and int(found["route"]) <= routes)
+    return has_route and (is_for_device or found["suffix"] == "csv")
 
 
 def _check_writable(folder: Path) -> None:

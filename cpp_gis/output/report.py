@@ -7,7 +7,7 @@ from typing import TypeAlias
 from cpp_gis.files.columns import counted
 from cpp_gis.output.quality import quality
 from cpp_gis.output.text import amount_text, distance_text, duration_text, one_line, route_title
-from cpp_gis.planning.itinerary import Itinerary, Summary
+from cpp_gis.planning.itinerary import ALREADY_DONE, Itinerary, Summary
 
 Row: TypeAlias = tuple[str, str]
 
@@ -26,7 +26,9 @@ def figures(itinerary: Itinerary, units: str, unserved_in: str = "unserved.geojs
         yield "U-turns", f"{summary.u_turns} away from dead ends and turning places"
         yield "Quality", quality(summary)
     if (stops := itinerary.stops) is not None:
-        yield "Stops", f"{stops['route'].count()} of {len(stops)} visited"
+        done = int((stops["problem"] == ALREADY_DONE).sum())
+        before = f", and {done} done before" if done else ""
+        yield "Stops", f"{stops['route'].count()} of {len(stops) - done} visited{before}"
     if summary.done_m:
         share = summary.done_m / (summary.done_m + summary.served_m + summary.unserved_m)
         yield "Done", f"{length(summary.done_m)} before ({share:.0%} of the wanted streets)"

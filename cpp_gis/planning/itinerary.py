@@ -9,6 +9,9 @@ import pandas as pd
 from cpp_gis.arrays import Ints
 from cpp_gis.streets.model import Streets
 
+# The ``problem`` of a stop that an earlier tour has made.
+ALREADY_DONE = "Its street is already done."
+
 
 @dataclass(frozen=True)
 class RouteSummary:

@@ -13,7 +13,7 @@ from cpp_gis.errors import spelled
 from cpp_gis.files.columns import listing
 from cpp_gis.options.table import Options
 from cpp_gis.planning.formulation import Formulation
-from cpp_gis.planning.itinerary import Itinerary
+from cpp_gis.planning.itinerary import ALREADY_DONE, Itinerary
 from cpp_gis.planning.job import EITHER, Job, either_way, warn
 from cpp_gis.planning.passages import WORKING_COLUMNS, directed, list_facilities, list_passages, list_visits
 from cpp_gis.planning.rounds.fleet import Fleet
@@ -110,7 +110,8 @@ def _idle_warning(fleet: Fleet, busy: list[Route], optimal: bool, options: Optio
 
 
 def _stop_warnings(job: Job, stops: pd.DataFrame) -> Iterator[str]:
-    if missed := int(stops["route"].isna().sum()):
-        yield f"Stops not visited: {missed} of {len(stops)}. The last rows of stops.csv say why."
+    to_do = stops[stops["problem"] != ALREADY_DONE]
+    if missed := int(to_do["route"].isna().sum()):
+        yield f"Stops not visited: {missed} of {len(to_do)}. The last rows of stops.csv say why."
     if job.stop_side and (across := int((stops["note"] != "").sum())):
         yield f"Stops passed on the other side: {across}. See the note in stops.csv."

@@ -6,6 +6,7 @@ import numpy as np
 
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.options.table import Options
+from cpp_gis.planning.itinerary import ALREADY_DONE
 from cpp_gis.planning.job import EITHER, Job, Stops
 from cpp_gis.planning.rounds.cutting import stop_loads
 from cpp_gis.planning.rounds.fleet import Fleet
@@ -48,7 +49,7 @@ def list_services(job: Job, fleet: Fleet, options: Options) -> Services:
     if stops:
         of_stop = _first_services(job, stops, link, direction)
         is_done = (stops.problem == "") & (of_stop < 0)
-        stops = replace(stops, problem=np.where(is_done, "Its street is already done.", stops.problem))
+        stops = replace(stops, problem=np.where(is_done, ALREADY_DONE, stops.problem))
         can_reach = np.r_[_passages(job, link, direction).any(axis=1), False][of_stop]
         of_stop, repeated = _within_loads(of_stop, stop_loads(stops, fleet, options) * can_reach, len(link))
         link, direction = np.r_[link, link[repeated]], np.r_[direction, direction[repeated]]

@@ -17,7 +17,7 @@ from cpp_gis.options.option import Group
 from cpp_gis.options.table import Options
 from cpp_gis.planning.locate.places import Place
 from cpp_gis.planning.locate.terminals import check_near
-from cpp_gis.planning.select.done import done_files
+from cpp_gis.planning.select.done_sources import done_files
 from cpp_gis.planning.select.selectors import is_address, is_path
 from cpp_gis.streets.model import Streets
 from cpp_gis.streets.read import read_streets

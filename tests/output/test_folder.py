@@ -115,7 +115,9 @@ def test_a_file_is_no_output_folder(tmp_path, folder):
         check_folder(tmp_path / folder, OutputOptions())
 
 
-@pytest.mark.parametrize(("routes", "in_the_way"), [(1, False), (2, False), (3, True), (None, True)])
+@pytest.mark.parametrize(
+    ("routes", "in_the_way"), [(1, False), (2, False), (3, True), (10**9, True), (None, True)]
+)
 def test_the_check_foresees_the_files_of_each_route(tmp_path, routes, in_the_way):
     (tmp_path / "tour-3.gpx").touch()
     if in_the_way:

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from cpp_gis.arrays import Floats, Ints
-from cpp_gis.files.geodesy import Geometries, distances_m
+from cpp_gis.files.geodesy import Geometries, distances_along_m
 from cpp_gis.output.directions.manoeuvres import Kind, Manoeuvre
 from cpp_gis.output.directions.steps import Step, steps_of
 from cpp_gis.output.text import amount_text, one_line, route_title
@@ -125,7 +125,7 @@ def _course(itinerary: Itinerary, steps: list[Step], lines: Geometries, duration
     lon = np.where(lon >= 180, lon - 360, lon)  # no format takes 180 degrees east
     junctions = np.r_[0, np.cumsum(np.bincount(owner) - 1)]
 
-    along_m = np.r_[0, np.cumsum(distances_m(lon[:-1], lat[:-1], lon[1:], lat[1:]))]
+    along_m = distances_along_m(np.column_stack([lon, lat]))
     along_s = np.asarray(np.interp(along_m, along_m[junctions], np.r_[0, duration_s.cumsum()]))
     streets, summary, route = itinerary.streets, itinerary.summary, steps[0].route
     prompts = tuple(

@@ -5,6 +5,7 @@ from pytest import approx
 
 import cpp_gis
 from cpp_gis import InputError
+from cpp_gis.output.report import figures
 from tests.planning.towns import served
 
 
@@ -129,3 +130,5 @@ def test_a_kerb_that_is_done_leaves_the_other(town, checked_plan, sheet):
     plan = checked_plan(place, serve=sheet(north, south), stop_side="right", done=before)
     assert eastbound(plan, "AB") == [True]
     assert list(plan.stops["problem"]) == ["", "Its street is already done."]
+    assert not plan.warnings
+    assert ("Stops", "1 of 1 visited, and 1 done before") in figures(plan._itinerary, "metric")
