@@ -6,10 +6,10 @@ takes the circulation of most profit within the tour. That needs no deadhead tha
 
 import numpy as np
 
-from cpp_gis.arrays import Bools, Floats, Ints
+from cpp_gis.arrays import Bools, Floats, Ints, components
 from cpp_gis.solver.fleet.encoding import Encoding
 from cpp_gis.solver.fleet.layout import Layout
-from cpp_gis.solver.graph.graphs import cheapest_flow, components, matching_pairs, totals
+from cpp_gis.solver.graph.graphs import cheapest_flow, matching_pairs, totals
 from cpp_gis.solver.search import Search
 
 # A circulation is sought in the best matching passages, to this multiple of its size, until it is this close.

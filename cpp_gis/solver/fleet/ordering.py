@@ -8,9 +8,8 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.optimize import linear_sum_assignment
 
-from cpp_gis.arrays import Bools, Ints
+from cpp_gis.arrays import Bools, Ints, components
 from cpp_gis.solver.fleet.instance import FLOATING, Instance
-from cpp_gis.solver.graph.graphs import components
 
 # The assignment takes the square of this in memory. Beyond it, fragments are joined a group at a time.
 MOST_FRAGMENTS = 700

@@ -9,10 +9,10 @@ from itertools import groupby
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
-from cpp_gis.arrays import Bools, Ints
+from cpp_gis.arrays import Bools, Ints, components
 from cpp_gis.solver.fleet.encoding import Encoding
 from cpp_gis.solver.fleet.steps import could_serve, trace_plan
-from cpp_gis.solver.graph.graphs import cheapest_per_key, components, matching_pairs, totals
+from cpp_gis.solver.graph.graphs import cheapest_per_key, matching_pairs, totals
 
 # A longer chain of links through another district would look worse than the piece that it joins.
 LONGEST_BRIDGE = 30

@@ -12,12 +12,12 @@ from scipy import sparse
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csr_array
 
-from cpp_gis.arrays import Floats, Ints
+from cpp_gis.arrays import Floats, Ints, components
 from cpp_gis.solver.fleet.compiled import Indices, compiled
 from cpp_gis.solver.fleet.dijkstra import UNREACHABLE
 from cpp_gis.solver.fleet.encoding import Encoding
 from cpp_gis.solver.fleet.rings import Rings
-from cpp_gis.solver.graph.graphs import components, totals
+from cpp_gis.solver.graph.graphs import totals
 from cpp_gis.solver.postman.highs import add_columns, add_rows, cost_scale, quiet_highs, run_within
 from cpp_gis.solver.search import Search
 

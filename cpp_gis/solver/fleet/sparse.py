@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from cpp_gis.arrays import Ints
-from cpp_gis.solver.graph.graphs import components
+from cpp_gis.arrays import Ints, components
 from cpp_gis.solver.problem import Problem
 
 # The bound needs a matrix between all orientations: at this many tasks, up to 200 MB.

@@ -10,13 +10,6 @@ from cpp_gis.arrays import Bools, Floats, Ints
 FLOW_COST_RANGE = 2.0**59
 
 
-def components(size: int, tails: Ints, heads: Ints, *, strong: bool = False) -> Ints:
-    """Label each node with its connected component, counted from 0."""
-    graph = csr_array((np.ones(len(tails), bool), (tails, heads)), shape=(size, size))
-    labels: Ints = csgraph.connected_components(graph, directed=strong, connection="strong")[1]
-    return labels.astype(np.int64)
-
-
 def cheapest_per_key(keys: Ints, costs: Floats) -> Ints:
     """For each distinct key in rising order, the index of its cheapest entry (the first of equals)."""
     order = np.lexsort((costs, keys))

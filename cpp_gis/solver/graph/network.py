@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from scipy.sparse import csr_array
 
-from cpp_gis.arrays import Bools, Floats, Ints
+from cpp_gis.arrays import Bools, Floats, Ints, components
 from cpp_gis.errors import InputError
-from cpp_gis.solver.graph.graphs import components, totals, weighted_graph
+from cpp_gis.solver.graph.graphs import totals, weighted_graph
 from cpp_gis.solver.graph.turn_graph import TurnGraph, build_turn_graph
 from cpp_gis.solver.problem import Problem, Terminal
 

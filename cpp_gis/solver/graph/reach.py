@@ -7,9 +7,9 @@ from itertools import islice
 
 import numpy as np
 
-from cpp_gis.arrays import Bools, Floats, Ints
+from cpp_gis.arrays import Bools, Floats, Ints, components
 from cpp_gis.errors import InputError
-from cpp_gis.solver.graph.graphs import components, totals
+from cpp_gis.solver.graph.graphs import totals
 from cpp_gis.solver.graph.network import Network, build_network
 from cpp_gis.solver.graph.paths import Paths
 from cpp_gis.solver.problem import Problem, name_links

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csr_array
 
-from cpp_gis.arrays import Bools, Floats, Ints
-from cpp_gis.solver.graph.graphs import components, totals
+from cpp_gis.arrays import Bools, Floats, Ints, components
+from cpp_gis.solver.graph.graphs import totals
 from cpp_gis.solver.graph.network import Network
 from cpp_gis.solver.graph.walks import serving
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, csr_array
 
-from cpp_gis.arrays import Bools, Floats, Ints
-from cpp_gis.solver.graph.graphs import cheapest_per_key, components
+from cpp_gis.arrays import Bools, Floats, Ints, components
+from cpp_gis.solver.graph.graphs import cheapest_per_key
 from cpp_gis.solver.graph.network import Network
 from cpp_gis.solver.graph.paths import Paths
 from cpp_gis.solver.postman.circulation import Cuts

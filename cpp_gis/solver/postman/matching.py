@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_matrix
 
-from cpp_gis.arrays import Bools, Floats, Ints
-from cpp_gis.solver.graph.graphs import cheapest_per_key, components, totals
+from cpp_gis.arrays import Bools, Floats, Ints, components
+from cpp_gis.solver.graph.graphs import cheapest_per_key, totals
 
 # PyMatching is exact for whole weights up to this.
 MAX_WEIGHT = 2**24 - 1

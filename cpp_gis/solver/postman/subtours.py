@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csgraph
 
-from cpp_gis.arrays import Bools, Floats, Ints
-from cpp_gis.solver.graph.graphs import components, matching_pairs, spanning_forest, totals
+from cpp_gis.arrays import Bools, Floats, Ints, components
+from cpp_gis.solver.graph.graphs import matching_pairs, spanning_forest, totals
 from cpp_gis.solver.graph.network import Network
 from cpp_gis.solver.graph.paths import Paths
 

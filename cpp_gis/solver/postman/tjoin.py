@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph
 
-from cpp_gis.arrays import Bools, Floats, Ints
-from cpp_gis.solver.graph.graphs import components, integer_scale, totals, weighted_graph
+from cpp_gis.arrays import Bools, Floats, Ints, components
+from cpp_gis.solver.graph.graphs import integer_scale, totals, weighted_graph
 from cpp_gis.solver.graph.paths import Paths
 from cpp_gis.solver.postman.matching import MAX_WEIGHT, Matching, odd_nodes
 from cpp_gis.solver.search import Search
