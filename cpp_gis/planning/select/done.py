@@ -22,7 +22,6 @@ from cpp_gis.planning.locate.coverage import (
 )
 from cpp_gis.planning.locate.link_index import LinkIndex
 from cpp_gis.planning.locate.splitting import Pieces
-from cpp_gis.planning.select.done_sources import done_files as done_files
 from cpp_gis.planning.select.done_sources import read_source
 from cpp_gis.planning.select.selectors import describe
 
