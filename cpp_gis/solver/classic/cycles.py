@@ -6,7 +6,6 @@ It takes one-way links. Enumeration extends it to two-way ones, by trying forwar
 from itertools import product
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from cpp_gis.arrays import Floats, Ints
 from cpp_gis.solver.classic.refusals import refuse_beyond, two_way_links
@@ -62,6 +61,8 @@ def successor_costs(paths: Paths, arcs: Ints) -> Floats:
 
 def assign(matrix: Floats) -> tuple[Ints, float]:
     """Step 2: the arc that is served next after each, and the deadhead in all."""
+    from scipy.optimize import linear_sum_assignment  # A plain tour must not wait for this import.
+
     arcs, successor = linear_sum_assignment(matrix)
     return successor, float(matrix[arcs, successor].sum())
 

@@ -1,10 +1,15 @@
 """Graph routines on plain arrays, as thin layers over SciPy and OR-Tools."""
 
+from typing import TypeVar
+
 import numpy as np
+from numpy.typing import NDArray
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 from scipy.sparse import csgraph, csr_array
 
-from cpp_gis.arrays import Bools, Floats, Ints
+from cpp_gis.arrays import Bools, Floats, Ints, components
+
+Bits = TypeVar("Bits", Bools, NDArray[np.uint64])
 
 # OR-Tools multiplies costs by the number of nodes, and sums them, in 64 bits.
 FLOW_COST_RANGE = 2.0**59
@@ -32,6 +37,25 @@ def spanning_forest(size: int, tails: Ints, heads: Ints) -> Ints:
     graph = weighted_graph(size, np.minimum(tails, heads), np.maximum(tails, heads), ranks)[0]
     forest: Ints = np.sort(csgraph.minimum_spanning_tree(graph).data.astype(np.int64)) - 1
     return forest
+
+
+def xor_below(tails: Ints, heads: Ints, at_node: Bits, roots: Ints) -> tuple[Ints, Bits]:
+    """The edges of a breadth-first forest, and for each the XOR of the values at the nodes below it.
+
+    Each tree grows from the first of the ``roots`` that it holds, or else from its first node.
+    """
+    top = len(at_node)
+    roots = np.r_[roots, np.arange(top)]
+    roots = roots[np.unique(components(top, tails, heads)[roots], return_index=True)[1]]
+    ends = np.r_[tails, np.full(len(roots), top)], np.r_[heads, roots]
+    graph = csr_array((np.ones(len(ends[0])), ends), shape=(top + 1, top + 1))
+    order, parent = csgraph.breadth_first_order(graph, top, directed=False)
+    child = np.where(parent[heads] == tails, heads, np.where(parent[tails] == heads, tails, top))
+    children, forest = np.unique(child, return_index=True)
+    below, parents = at_node.tolist(), parent.tolist()
+    for node in order[: len(roots) : -1].tolist():
+        below[parents[node]] ^= below[node]
+    return forest[children < top], np.array(below, at_node.dtype)[children[children < top]]
 
 
 def matching_pairs(left: Ints, right: Ints) -> tuple[Ints, Ints]:

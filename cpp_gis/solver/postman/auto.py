@@ -28,9 +28,10 @@ from cpp_gis.solver.search import Search
 ORDERING_RESERVE = 6
 # With a time limit, so many steps on the bound may be taken during one try at a tour.
 STEPS_AHEAD = 6
-
-# These rounds of averaging fit beside putting the last tour in order.
-LAST_ROUNDS = 2
+# Rounds of averaging beside the first tour (a try is wasted on earlier duals), and beside ordering the last.
+OPENING_ROUNDS, LAST_ROUNDS = 6, 2
+# Above this gap, polishing the best circulation gains more than another try does.
+ROUGH_GAP = 0.004
 
 
 def solve_postman(best: Incumbent, search: Search, rounds: int | None = None) -> None:
@@ -42,7 +43,9 @@ def solve_postman(best: Incumbent, search: Search, rounds: int | None = None) ->
     joins = TJoins(best.paths, rng)
     orienter = Orienter(best.network, joins, np.random.default_rng([search.seed, 1]))
     with ThreadPoolExecutor(1) as pool, closing(search.part()) as part:
-        starting = pool.submit(Bounding, best.paths, joins, part, rounds != 0)
+        starting = pool.submit(
+            Bounding, best.paths, joins, part, OPENING_ROUNDS if rounds is None else min(rounds, 1)
+        )
         best.offer(orienter.plain())
         began = time.monotonic()
         best.order()
@@ -53,7 +56,8 @@ def solve_postman(best: Incumbent, search: Search, rounds: int | None = None) ->
         best.offer_bound(bounding.lagrangian.bound)
         if rounds != 0:
             _improve(best, orienter, bounding, pool, search.part(reserve_s=reserve_s), rounds)
-        last = pool.submit(list, bounding.quickly(0 if best.optimal or rounds is not None else LAST_ROUNDS))
+        is_done = rounds is not None or _is_good_enough(best, bounding)
+        last = pool.submit(list, bounding.quickly(0 if is_done else LAST_ROUNDS))
         while best.order() and not search.over():
             pass
         best.offer_walk(easy_order(best.network, best.walk))
@@ -83,6 +87,10 @@ def bound_cycles(problem: Problem, search: Search, rounds: int) -> float:
     return Precision.of(network).rounded(lagrangian.bound)
 
 
+def _is_good_enough(best: Incumbent, bounding: Bounding) -> bool:
+    return best.optimal or best.cost < (1 + bounding.enough_gap) * best.bound
+
+
 def _improve(
     best: Incumbent,
     orienter: Orienter,
@@ -96,13 +104,14 @@ def _improve(
     steps = bounding.fully() if rounds is None else bounding.quickly(rounds)
     circulations = heuristic.circulations(search)
     coming: deque[Future[Finding | None]] = deque()
-    while not (best.optimal or best.cost < (1 + bounding.enough_gap) * best.bound or search.over()):
+    while not (_is_good_enough(best, bounding) or search.over()):
         heuristic.guide, bounding.walk = bounding.lagrangian.guide, best.walk
         orienter.cuts = bounding.cuts = best.cuts
         while len(coming) < (STEPS_AHEAD if search.timed else 1):
             coming.append(pool.submit(next, steps, None))
         best.offer(next(circulations, None))
-        best.offer(best.circulation and heuristic.reconnected(best.circulation, search, 1))
+        if best.circulation and (best.network.fragmented or best.cost > (1 + ROUGH_GAP) * best.bound):
+            best.offer(orienter.polished(best.circulation, search))
         best.order()
         if not best.optimal and (bounding.cutting or not search.timed):
             search.wait_for(coming[0])

@@ -16,15 +16,15 @@ from cpp_gis.solver.postman.tjoin import TJoins
 from cpp_gis.solver.search import Search
 
 # Rounds of averaging times rows of the programme come to about this: some seconds on a town.
-WORK, FEWEST_ROUNDS, MOST_ROUNDS = 400_000, 12, 30
+WORK, FEWEST_ROUNDS, MOST_ROUNDS = 500_000, 12, 36
 # On a tiny network cutting planes are quicker than more rounds.
 FEWEST_LINKS_PER_ROUND = 5
 # On a large programme a try at a tour takes as long as several rounds, and early tries are soon beaten.
-ROWS_PER_ROUND, MOST_ROUNDS_PER_TRY = 2_500, 4
+ROWS_PER_ROUND, MOST_ROUNDS_PER_TRY = 2_800, 6
 
 # Without a time limit the search ends at a gap of this much for each link, or at the second figure:
 # on a town, halving that would take several times as long.
-ENOUGH_GAP_PER_LINK, ENOUGH_GAP = 1.5e-7, 8e-4
+ENOUGH_GAP_PER_LINK, ENOUGH_GAP = 2.2e-7, 1e-3
 
 # Cuts and branching pay up to this many links: with time to spare, and without.
 MOST_LINKS_TO_CUT, MOST_LINKS_TO_CUT_UNTIMED = 3_000, 200
@@ -55,7 +55,7 @@ class Bounding:
         Whether the steps now need the interpreter most of the time.
     """
 
-    def __init__(self, paths: Paths, joins: TJoins, search: Search, begin: bool) -> None:
+    def __init__(self, paths: Paths, joins: TJoins, search: Search, opening_rounds: int) -> None:
         network = paths.network
         self.lagrangian, self._paths, self._search = Lagrangian(network, joins), paths, search
         self.walk, self.cuts, self.cutting = np.zeros(0, np.int64), Cuts.none(network), False
@@ -64,14 +64,15 @@ class Bounding:
         self.enough_gap = 0 if proves else min(ENOUGH_GAP, ENOUGH_GAP_PER_LINK * self._links)
         if not (network.has_choices or network.scattered):
             self.lagrangian.average(Search())  # On one-way links the first duals are a proof.
-        elif begin:
-            self.lagrangian.average(search)
+        else:
+            for _ in range(opening_rounds):
+                self.lagrangian.average(search)
 
     def quickly(self, rounds: int) -> Iterator[Finding]:
-        """Just these rounds of averaging, in steps that grow shorter towards the end."""
+        """Just these rounds of averaging, in steps that take about as long as a try at a tour."""
         most = int(np.clip(self.lagrangian.lp.highs.getNumRow() // ROWS_PER_ROUND, 1, MOST_ROUNDS_PER_TRY))
         while rounds:
-            step = min(rounds, most, max(rounds, most) // 2 or 1)
+            step = min(rounds, most)
             self.lagrangian.lp.follow(self.cuts)
             for _ in range(step):
                 self.lagrangian.average(self._search)

@@ -7,7 +7,6 @@ from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.solver.graph.graphs import cheapest_per_key, totals
@@ -26,7 +25,7 @@ REVERSALS = 4
 # A detour goes round a block, so a swap that costs less than this many links is as good.
 DETOUR_LINKS = 6
 # Up to this many passages at a junction, trying every pairing at once beats a call for each junction.
-MOST_TO_ENUMERATE = 4
+MOST_TO_ENUMERATE = 6
 
 
 def euler_tour(paths: Paths, circulation: Circulation) -> tuple[Ints | None, Cuts]:
@@ -122,9 +121,11 @@ def _assignments(costs: Floats) -> Ints:
     """For each of these square matrices, the column that the cheapest assignment gives each row."""
     size = costs.shape[1]
     if size > MOST_TO_ENUMERATE:
+        from scipy.optimize import linear_sum_assignment  # Its import takes longer than a district's tour.
+
         return np.array([linear_sum_assignment(matrix)[1] for matrix in costs])
     orders = np.array(list(permutations(range(size))))
-    cheapest: Ints = orders[costs[:, np.arange(size), orders].sum(axis=2).argmin(axis=1)]
+    cheapest: Ints = orders[np.argmin(sum(costs[:, row, orders[:, row]] for row in range(size)), axis=1)]
     return cheapest
 
 

@@ -26,8 +26,8 @@ DEVEX_PRICING = 1  # Far quicker than steepest edge when a solve takes few pivot
 DEPENDENT_EQUATIONS = 1 << 10  # With turns, this rule of presolve takes ten times as long as the solve.
 # A count this near a whole number is taken for it: well above HiGHS's tolerance of 1e-7.
 INTEGRAL = 1e-5
-# On a city these make a round about twice as quick, and cost the bound under 0.01%.
-FEWEST_ROWS_TO_ANCHOR, JUNCTIONS_PER_ANCHOR, ANCHOR_FLOW = 20_000, 300, 0.5
+# On a city these make a round three times as quick. On a town they cost the bound more than they save.
+FEWEST_ROWS_TO_ANCHOR, JUNCTIONS_PER_ANCHOR, ANCHOR_FLOW = 20_000, 40, 0.13
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class FlowLP:
         self._base[arcs] = network.required[link] & (first == arcs)
         self.counts, self.values = self._base, np.zeros(0)
         self._duals, self._anchors = np.zeros(0), np.zeros(0, np.int64)
-        self._lower: Floats = np.zeros(1)
+        self._bounds: Floats = np.zeros((2, 0))
         self._rows, self._shared = Cuts.none(network), 0
         self._is_cut, self._is_dualised = np.zeros(0, bool), np.zeros(0, bool)
         self._unexpanded = network.turns.ruled.copy()
@@ -119,7 +119,10 @@ class FlowLP:
         if not run_within(self.highs, search):
             return False
         solution = self.highs.getSolution()
-        self.values, self._duals = np.array(solution.col_value), np.array(solution.row_dual)
+        self.values, self._duals = (
+            np.fromiter(solution.col_value, float),
+            np.fromiter(solution.row_dual, float),
+        )
         self.counts = self.counts_of(self.values)
         return True
 
@@ -182,6 +185,7 @@ class FlowLP:
         rows = rng.choice(candidates, len(candidates) // JUNCTIONS_PER_ANCHOR, replace=False)
         self._anchors = self._matrix.shape[1] + np.arange(len(rows))
         self._matrix = sparse.hstack([self._matrix, csc_array((len(self._base), len(rows)))], "csc")
+        self._bounds = np.c_[self._bounds, np.tile([[-ANCHOR_FLOW], [ANCHOR_FLOW]], len(rows))]
         add_columns(self.highs, self._units(rows), self._duals[rows], -ANCHOR_FLOW, ANCHOR_FLOW)
         return len(rows) > 0
 
@@ -230,16 +234,16 @@ class FlowLP:
     ) -> None:
         lower = np.r_[travel, least_shift, 0 * travel_shift]
         upper = np.r_[np.where(np.isinf(self.network.travel), 0, np.inf), most_shift, travel_shift]
-        if abs(lower - self._lower).sum() > most:
+        if abs(lower - self._bounds[0, : len(lower)]).sum() > most:
             self.highs.clearSolver()
-        self._lower = lower
         self._set_bounds(np.arange(len(lower)), lower, upper)
 
     def _set_bounds(self, columns: Ints, lower: Floats | float, upper: Floats | float) -> None:
-        count = len(columns)
-        self.highs.changeColsBounds(
-            count, columns, np.full(count, lower, float), np.full(count, upper, float)
-        )
+        """HiGHS takes long over each column, so it is told only of those that change."""
+        bounds = np.array(np.broadcast_arrays(lower, upper, columns)[:2], float)
+        changed = (bounds != self._bounds[:, columns]).any(axis=0)
+        self._bounds[:, columns] = bounds
+        self.highs.changeColsBounds(int(changed.sum()), columns[changed], *self._bounds[:, columns[changed]])
 
     def _worth_expanding(self) -> Bools:
         """Where required links end, and where `enforce_turns` could miss a violation.
@@ -288,6 +292,7 @@ class FlowLP:
 
     def _add_columns(self, columns: csc_array) -> None:
         self._matrix = sparse.hstack([self._matrix, columns], "csc")
+        self._bounds = np.c_[self._bounds, np.tile([[0], [np.inf]], columns.shape[1])]
         cost = columns.T @ self.network.count_cost
         add_columns(self.highs, csc_array((0, len(cost))), cost * self.scale)
 

@@ -155,16 +155,14 @@ class Heuristic:
                     reduced = (
                         reduced.towards(orienter.reduced, shake.learning) if orienter.reduced else reduced
                     )
-                    found = self.reconnected(found, search) if shake.drawing else found
+                    found = self._reconnected(found, search) if shake.drawing else found
                     combined = combined.crossover(found, orienter.cuts) if combined else found
                 yield found
             yield orienter.polished(combined, search) if combined else None
 
-    def reconnected(
-        self, circulation: Circulation, search: Search, tries: int = RECONNECTIONS
-    ) -> Circulation:
+    def _reconnected(self, circulation: Circulation, search: Search) -> Circulation:
         """Try other connectors among the links that it passes."""
-        for _ in range(tries if circulation.network.fragmented else 0):
+        for _ in range(RECONNECTIONS if circulation.network.fragmented else 0):
             other = self._orienter.polished(circulation, search)
             circulation = (
                 circulation.crossover(other, self._orienter.cuts)

@@ -20,11 +20,12 @@ from cpp_gis.solver.search import Search
 ROUNDS_BETWEEN_PURGES, CUTS_WORTH_KEEPING = 5, 600
 # An integer solution that lacks only a connection is a far better guide than the relaxation.
 LEANING = 0.7
-# Round k moves the averages by these over k + 2. The first duals lack the lazy rows and are best soon
-# forgotten, while T-joins that change slowly take fewer pivots and give steadier duals.
-DUAL_STEP, JOIN_STEP = 3, 1.5
-# Anchors are renewed as the duals improve, until rounds take few pivots anyway.
-ANCHORING_ROUNDS, RELEASING_ROUND = (1, 5, 15), 40
+# Round k moves these averages by this over k + 2: the first flows lack the lazy rows, and are best forgotten.
+DUAL_STEP, DEADHEAD_STEP = 3, 1.5
+# Anchors are renewed as the duals improve. They go once rounds take few pivots: sooner if rows are few.
+ANCHORING_ROUNDS, ROWS_PER_ANCHORED_ROUND = (1, 3, 6, 10, 15, 20), 1_500
+# After a round that finds no connectivity cut, the next seldom does. So the next to look is this far on.
+ROUNDS_BETWEEN_SEPARATIONS = 3
 
 
 @dataclass(frozen=True)
@@ -47,25 +48,32 @@ class Lagrangian:
         self.network, self.lp, self.joins = network, FlowLP(network), joins
         self.bound, self.rounds, self.cut_rounds = 0.0, 0, 0
         self._tightened, self._connect = False, connected and network.scattered
+        self._releasing_round = self.lp.highs.getNumRow() // ROWS_PER_ANCHORED_ROUND
+        self._separating_round = 0
         self._reduced = ReducedCosts(0.0, network.service, network.travel)
         repeats = self.weigh(self._reduced)
         self.guide = Guide(self._reduced, repeats, repeats)
         # With no direction to choose, parity follows from balance and the first duals are the best.
-        self._repeats = repeats / 2 * network.has_choices
+        self._mean_join = self._repeats = repeats / 2 * network.has_choices
 
     def average(self, search: Search) -> None:
-        """Solve the flow that carries the average T-join, and take the next T-join at the average duals."""
+        """Solve the flow that carries the mean T-join, and take the next T-join at the average duals.
+
+        The latest T-join counts twice in the next flow. That anticipates its like, and saves a round in five.
+        """
         if (solved := self._solve(self._repeats * self.network.repeatable, search)) is None:
             return
         self.rounds += 1
-        if self.rounds in ANCHORING_ROUNDS:
-            self.lp.anchor(np.random.default_rng(0))
-        elif self.rounds == RELEASING_ROUND:
+        if self.rounds == self._releasing_round:
             self.lp.release_anchors()
-        (reduced, deadhead), step = solved, JOIN_STEP / (self.rounds + 2)
-        self._reduced = self._reduced.towards(reduced, DUAL_STEP / (self.rounds + 2))
-        self._repeats = self._repeats + step * (self.weigh(self._reduced) - self._repeats)
-        deadhead = self.guide.deadhead + step * (deadhead - self.guide.deadhead)
+        elif self.rounds in ANCHORING_ROUNDS and self.rounds < self._releasing_round:
+            self.lp.anchor(np.random.default_rng(self.rounds))
+        (reduced, deadhead), count = solved, self.rounds + 2
+        self._reduced = self._reduced.towards(reduced, DUAL_STEP / count)
+        latest = self.weigh(self._reduced)
+        self._mean_join = self._mean_join + (latest - self._mean_join) / count
+        self._repeats = self._mean_join + (latest - self._mean_join) / (count + 1)
+        deadhead = self.guide.deadhead + (deadhead - self.guide.deadhead) * DEADHEAD_STEP / count
         self.guide = Guide(self._reduced, self._repeats, deadhead)
 
     def cut(self, search: Search) -> bool:
@@ -102,7 +110,8 @@ class Lagrangian:
         if (self.rounds + self.cut_rounds + 1) % ROUNDS_BETWEEN_PURGES == 0:
             lp.drop_slack_cuts(CUTS_WORTH_KEEPING)
         self._tightened = lp.enforce_turns(lp.counts)
-        if self._connect:
+        if self._connect and (self.rounds >= self._separating_round or self.cut_rounds):
             lp.add_cuts(cuts := connectivity_cuts(self.network, deadhead, search))
+            self._separating_round = self.rounds + (1 if len(cuts) else ROUNDS_BETWEEN_SEPARATIONS)
             self._tightened |= len(cuts) > 0
         return reduced, deadhead

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csc_matrix
 
 from cpp_gis.arrays import Bools, Floats, Ints, components
-from cpp_gis.solver.graph.graphs import cheapest_per_key, totals
+from cpp_gis.solver.graph.graphs import cheapest_per_key, totals, xor_below
 
 # PyMatching is exact for whole weights up to this.
 MAX_WEIGHT = 2**24 - 1
@@ -27,10 +27,27 @@ class Matching:
     odd: Bools
 
     def solve(self, free: Ints | None = None) -> Bools:
-        """Which edges are in the set, if the degree of these nodes may be odd or even."""
+        """Which edges are in the set, if the degree of these nodes may be odd or even.
+
+        Edges that weigh nothing slow the blossom algorithm down threefold. So they are contracted first,
+        and a spanning forest of them mends the parity afterwards.
+        """
+        free, light = np.zeros(0, np.int64) if free is None else free, np.flatnonzero(self.weights == 0)
+        if not len(light):
+            return self._by_blossoms(free)
+        node = components(len(self.odd), self.tails[light], self.heads[light])
+        contracted = Matching(
+            node[self.tails], node[self.heads], self.weights, totals(node, self.odd, 0) % 2 == 1
+        )
+        chosen = contracted._by_blossoms(np.unique(node[free]))
+        forest, is_needed = xor_below(self.tails[light], self.heads[light], self.wrong(chosen), free)
+        chosen[light[forest]] = is_needed
+        return chosen
+
+    def _by_blossoms(self, free: Ints) -> Bools:
         import pymatching
 
-        chosen, free = np.zeros(len(self.weights), bool), np.zeros(0, np.int64) if free is None else free
+        chosen = np.zeros(len(self.weights), bool)
         if self.odd.any():
             # The lightest of parallel edges, no loops, and a column with a single end for each free node.
             low, high = np.minimum(self.tails, self.heads), np.maximum(self.tails, self.heads)
@@ -44,23 +61,6 @@ class Matching:
             decoder = pymatching.Matching.from_check_matrix(incidence, np.r_[self.weights[edges], 0 * free])
             chosen[edges] = decoder.decode(self.odd)[: len(edges)]
         return chosen
-
-    def solve_exactly(self) -> Bools:
-        """The same with no free node. Edges that weigh nothing slow that down, so they are mended after."""
-        free = self.weights == 0
-        node = components(len(self.odd), self.tails[free], self.heads[free])
-        chosen = Matching(
-            node[self.tails], node[self.heads], self.weights, totals(node, self.odd, 0) % 2 == 1
-        ).solve()
-        return self.mended(chosen, free, np.ones(len(free)))
-
-    def mended(self, chosen: Bools, among: Bools, weights: Floats) -> Bools:
-        """The set with the right parity, after the lightest change to these edges."""
-        mended = chosen.copy()
-        mended[among] ^= Matching(
-            self.tails[among], self.heads[among], weights[among], self.wrong(chosen)
-        ).solve()
-        return mended
 
     def wrong(self, chosen: Bools) -> Bools:
         """The nodes at which this set has the wrong parity."""

@@ -8,6 +8,7 @@ cycles, as those in series do, change together and count as one edge. Only what 
 """
 
 from copy import copy
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csgraph
 
 from cpp_gis.arrays import Bools, Floats, Ints, components
-from cpp_gis.solver.graph.graphs import integer_scale, totals, weighted_graph
+from cpp_gis.solver.graph.graphs import integer_scale, totals, xor_below
 from cpp_gis.solver.graph.paths import Paths
 from cpp_gis.solver.postman.matching import MAX_WEIGHT, Matching, odd_nodes
 from cpp_gis.solver.search import Search
@@ -77,7 +78,7 @@ class TJoins:
         With a search in which to do it ``exactly``, they are the lightest T-join unless that ends first.
         """
         start, matching, scale = self._matching(weights, self._known)
-        chosen = run_in_subprocess(matching.solve_exactly, exactly) if exactly else None
+        chosen = run_in_subprocess(matching.solve, exactly) if exactly else None
         chosen = self._relaxed(matching) if chosen is None else chosen
         repeats = self._flip(start, chosen)
         if not matching.wrong(chosen).any():
@@ -89,8 +90,10 @@ class TJoins:
         start, matching, _ = self._matching(weights, self._known ^ also_required)
         chosen = self._relaxed(matching)
         # Join up the paths that end at free nodes. Dropping an edge on the way costs next to nothing.
-        mending = np.where(chosen, 1, np.maximum(matching.weights, 1))
-        return self._flip(start, matching.mended(chosen, mending > 0, mending))
+        weights = np.where(chosen, 1, np.maximum(matching.weights, 1))
+        return self._flip(
+            start, chosen ^ replace(matching, weights=weights, odd=matching.wrong(chosen)).solve()
+        )
 
     def _matching(self, weights: Floats, known: Bools) -> tuple[Bools, Matching, float]:
         """A set with every edge in its cheaper state, the matching that mends its parity, and its scale."""
@@ -134,21 +137,9 @@ def _cycle_signatures(junctions: int, tails: Ints, heads: Ints) -> NDArray[np.ui
     Each link outside a spanning forest draws 64 random bits, and each link within it gets the XOR
     of those whose cycle runs over it.
     """
-    roots = np.unique(components(junctions, tails, heads), return_index=True)[1]
-    above = np.full(len(roots), junctions)
-    size, links = junctions + 1, len(tails)
-    graph, _ = weighted_graph(size, np.r_[tails, above], np.r_[heads, roots], np.ones(links + len(roots)))
-    order, parent = csgraph.breadth_first_order(graph, junctions, directed=False)
-    child = np.where(parent[heads] == tails, heads, np.where(parent[tails] == heads, tails, junctions))
-    children, in_forest = np.unique(child, return_index=True)
-    in_forest = in_forest[children < junctions]
-
-    signature = np.random.default_rng(0).integers(1, 2**64, links, dtype=np.uint64)
-    signature[in_forest] = 0
-    at_junction = np.zeros(size, np.uint64)
+    signature = np.random.default_rng(0).integers(1, 2**64, len(tails), dtype=np.uint64)
+    at_junction = np.zeros(junctions, np.uint64)
     np.bitwise_xor.at(at_junction, np.r_[tails, heads], np.r_[signature, signature])
-    below, parents = at_junction.tolist(), parent.tolist()
-    for junction in order[:0:-1].tolist():
-        below[parents[junction]] ^= below[junction]
-    signature[in_forest] = np.array(below, np.uint64)[child[in_forest]]
+    forest, crossing = xor_below(tails, heads, at_junction, tails[:0])
+    signature[forest] ^= crossing
     return signature
