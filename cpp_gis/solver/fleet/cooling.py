@@ -44,7 +44,7 @@ SHORT_TRIP = 100
 # If not all fits, a task's value counts for so many times what it costs on average: at first, and at last.
 VALUE_PRICES = 3.0, 30.0
 # A rough tour gets this work at each of these temperatures, which leaves it within a few per cent.
-ROUGH_WORK_PER_TASK, ROUGH_TEMPERATURES = 500, (0.3, 0.1, 0.02)
+ROUGH_WORK_PER_TASK, ROUGH_TEMPERATURES = 1_000, (3, 1, 0.3, 0.1, 0.02)
 # Where each trip counts as a vehicle, so many more stand by.
 SPARE_VEHICLES = 4
 
@@ -110,7 +110,7 @@ class Cooling:
         least = LEAST_WORK + LEAST_WORK_PER_TASK * len(plan)
         work = least if search.timed else max(least, min(int(schedule.work / EPOCHS), MOST_WORK))
         with ThreadPoolExecutor(2) as pool:
-            while (progress := search.fraction_done(done, schedule.work)) < 1 and not incumbent.proven:
+            while (progress := search.fraction_done(done, schedule.work)) < 1 and not incumbent.is_proven():
                 began, plans = time.monotonic(), [self._with_spares(plan) for plan in plans]
                 epoch = partial(self._epoch, schedule, scale, progress, work, halve)
                 parts = _halves(instance, plans[0], self._rng) if halve else plans

@@ -38,7 +38,7 @@ class Incumbent:
 
     def __init__(self, instance: Instance, goal: Goal, listener: Callable[[Figures], bool]) -> None:
         self.instance, self.goal, self._listener = instance, goal, listener
-        self.plan, self.proven = np.zeros(0, np.int64), False
+        self.plan = np.zeros(0, np.int64)
         self.figures = self.measure(self.plan)._replace(rank=(np.inf,) * RANK_SIZE)
 
     def measure(self, plan: Ints) -> Figures:
@@ -64,8 +64,13 @@ class Incumbent:
         """Keep the plan if it is the best or, if ``forgiving``, if it is feasible. Return its figures."""
         figures = self.measure(plan)
         if figures.feasible and (forgiving or figures.rank < self.figures.rank):
-            self.plan, self.figures, self.proven = plan, figures, self._listener(figures)
+            self.plan, self.figures = plan, figures
+            self._listener(figures)
         return figures
+
+    def is_proven(self) -> bool:
+        """Whether there can be no better plan. The bound may have risen since this one was found."""
+        return self._listener(self.figures)
 
     def charge_straying(self, charges: Indices) -> None:
         """Judge all plans from now on by these districts."""

@@ -20,7 +20,8 @@ class Judge:
         self, fleet: FleetProblem, encoding: Encoding, relaxation: Relaxation, search: Search
     ) -> None:
         self._fleet, self._encoding, self._search = fleet, encoding, search
-        self._relaxation = relaxation
+        # A rough bound is raised beside the search, which must not depend on when unless it is timed anyway.
+        self._relaxation, self._may_end = relaxation, search.timed or not relaxation.is_rough
         costs = (
             fleet.travel.ravel(),
             fleet.tasks.cost.ravel(),
@@ -30,7 +31,7 @@ class Judge:
         self._precision = Precision.of_costs(np.concatenate(costs))
 
     def hear(self, figures: Figures) -> bool:
-        """Report a better plan, and say whether there can be no better one."""
+        """Report the best plan, and say whether the search may end because there can be no better one."""
         fleet, costs = self._fleet, figures.used[:, 0] / self._encoding.graph.scale[0]
         if self._encoding.single_trips:
             costs = np.array([costs.sum() - (not fleet.facilities.dump) * fleet.facilities.cost])
@@ -39,22 +40,22 @@ class Judge:
         bound = 0.0 if len(figures.left_out) else min(self._bound(self._relaxation, len(costs), cost), cost)
         self._search.report(cost, bound)
         busy = fleet.objective == "total" or self._is_few or len(costs) == len(self._encoding.kind)
-        return busy and self._is_settled(len(costs), figures.left_out) and self._precision.proves(bound, cost)
+        settled = self._may_end and busy and self._is_settled(len(costs), figures.left_out)
+        return settled and self._precision.proves(bound, cost)
 
-    def answer(self, routes: list[Route], left_out: Ints, relaxation: Relaxation) -> Routes:
-        """The result, with a bound for the tasks that are served."""
-        fleet, encoding = self._fleet, self._encoding
+    def answer(self, routes: list[Route], services: Ints) -> Routes:
+        """The result, with a bound for the tasks that these orientations serve."""
+        fleet, encoding, relaxation = self._fleet, self._encoding, self._relaxation
+        served = np.sort(encoding.tasks[encoding.instance.orientations["item"][services]])
+        left_out = np.setdiff1d(encoding.tasks, served)
         if len(left_out) and fleet.open_ended and len(routes) >= MOST_ROUTES:
             raise InputError(
                 f"The work needs more than the limit of {MOST_ROUTES:,} routes. Let each take more."
             )
         if len(left_out):
-            relaxation = Relaxation(fleet, encoding.graph, np.setdiff1d(encoding.tasks, left_out))
+            relaxation = Relaxation(fleet, encoding.graph, served)
             relaxation.count_cycles(encoding)
-            if relaxation.is_sparse:
-                relaxation.solve_as_sequence(encoding, self._search.untimed(), order=False)
-            else:
-                relaxation.solve_as_tour(self._search.untimed(), order=False)
+            relaxation.refine(encoding, services, self._search.untimed())
         cost = (max if fleet.objective == "longest" else sum)(route.cost for route in routes)
         bound = self._precision.checked(self._bound(relaxation, len(routes), cost), cost)
         optimal = self._is_settled(len(routes), left_out) and self._precision.proves(bound, cost)

@@ -163,6 +163,11 @@ class FleetProblem:
         return any(vehicle.count is None for vehicle in self.vehicles)
 
     @property
+    def is_one_route(self) -> bool:
+        """Whether there is just one vehicle."""
+        return [vehicle.count for vehicle in self.vehicles] == [1]
+
+    @property
     def has_starts(self) -> bool:
         """Whether no route is a cycle of its own."""
         return all(self.terminals(vehicle)[0] is not None for vehicle in self.vehicles)

@@ -16,8 +16,9 @@ from cpp_gis.solver.fleet.graph import RoutingGraph
 from cpp_gis.solver.fleet.model import FleetProblem
 from cpp_gis.solver.fleet.parallel import ParallelLinks
 from cpp_gis.solver.fleet.rings import FULL, Rings
-from cpp_gis.solver.fleet.sequence_bound import bound_sequence, sequence_steps
+from cpp_gis.solver.fleet.sequence_bound import bound_sequence
 from cpp_gis.solver.fleet.sparse import is_sparse
+from cpp_gis.solver.fleet.successors import list_successors
 from cpp_gis.solver.graph.graphs import weighted_graph
 from cpp_gis.solver.postman.auto import bound_cycles, quick_tour
 from cpp_gis.solver.problem import Problem
@@ -38,6 +39,8 @@ class Relaxation:
     order, side
         Once it is solved: the tasks' indices in its order, and whether each is served backward.
         Empty if no single tour can serve them all.
+    is_rough
+        Whether `refine` has yet to raise the bound.
     """
 
     def __init__(self, fleet: FleetProblem, graph: RoutingGraph, tasks: Ints) -> None:
@@ -45,33 +48,34 @@ class Relaxation:
         self._service: Floats = fleet.tasks.cost[tasks].min(axis=1)
         self._terminals = [fleet.terminals(vehicle) for vehicle in fleet.vehicles]
         self._rings = Rings(fleet, graph, tasks)
-        self._tour_bound, self._sequence_bound, self._farthest = 0.0, 0.0, self._farthest_task()
+        self._tour_bound, self._farthest = 0.0, self._farthest_task()
         self.order, self.side = np.zeros((2, 0), np.int64)
-        self.is_rough = False
+        self.is_rough = True
         self.is_sparse = is_sparse(fleet.problem, fleet.tasks.link[tasks])
 
-    def solve_as_tour(self, search: Search, *, order: bool = True) -> None:
-        """Find the bound of the tour and, if asked, its order."""
+    def solve_as_tour(self, search: Search) -> None:
+        """Find the order of the tour, and its bound unless that takes long."""
         problem, task = self._problem()
         # In a sparse job the rounds are slow, and only the tour is wanted.
-        rounds = 1 if self.is_sparse else min(WORK // len(task), MOST_ROUNDS)
+        rounds = 0 if self.is_sparse else min(WORK // len(task), MOST_ROUNDS)
         # From a hub, the routes are one tour. Otherwise they need not meet.
         is_one_tour = all(place not in (None, "anywhere") for pair in self._terminals for place in pair)
-        if order:
-            with suppress(InputError):
-                tour = quick_tour(problem, search, rounds)
-                self.order, self.side = task[tour.links[tour.serves]], 1 * ~tour.forward[tour.serves]
-                self._tour_bound = tour.lower_bound * is_one_tour
-        self.is_rough = not (self.is_sparse or (self._tour_bound and rounds))
-        if rounds or not order:
-            self.refine(search, rounds)
+        with suppress(InputError):
+            tour = quick_tour(problem, search, rounds)
+            self.order, self.side = task[tour.links[tour.serves]], 1 * ~tour.forward[tour.serves]
+            self._tour_bound = tour.lower_bound * is_one_tour
+        self.is_rough = not (self._tour_bound and rounds)
+        if rounds:
+            self._bound_cycles(search)
 
-    def refine(self, search: Search, rounds: int = 0) -> None:
-        """If the bound is rough, raise it by some rounds that look for no tour."""
-        starts = {start for start, _ in self._terminals}
-        if self.is_rough and not search.over() and (None not in starts or starts == {None}):
-            bound = bound_cycles(self._problem()[0], search, max(rounds, FEWEST_BOUNDING_ROUNDS))
-            self._tour_bound, self.is_rough = max(self._tour_bound, bound), False
+    def refine(self, encoding: Encoding, tour: Ints, search: Search) -> None:
+        """Raise a rough bound. The ``tour`` has an orientation of each task, in a good order."""
+        if not self.is_sparse:
+            self._bound_cycles(search)
+        elif self._fleet.is_one_route or self._fleet.has_starts:
+            with suppress(TimeUpError):
+                bound = bound_sequence(list_successors(encoding, tour, self._rings, search), search)
+                self._tour_bound = max(self._tour_bound, bound / self._graph.scale[0])
 
     def count_cycles(self, encoding: Encoding) -> None:
         """Without a depot a route costs at least the cycle through any of its tasks, unless serving saves."""
@@ -79,18 +83,6 @@ class Relaxation:
         floats = all(start is None for start, _ in self._terminals)
         if floats and (fleet.tasks.cost >= fleet.travel[fleet.tasks.link]).all():
             self._farthest = max(self._farthest, encoding.dearest_cycle(self._tasks))
-
-    def solve_as_sequence(self, encoding: Encoding, search: Search, *, order: bool = True) -> None:
-        """Find the bound and, if asked, an order from the deadheads between the tasks of a sparse job."""
-        vehicles = self._fleet.vehicles
-        is_one_route = len(vehicles) == 1 and vehicles[0].count == 1
-        if is_one_route or self._fleet.has_starts:
-            with suppress(TimeUpError):
-                steps = sequence_steps(encoding, self._tasks, self._rings, is_one_route, search)
-                bound, tasks, sides = bound_sequence(steps, search)
-                self._sequence_bound = bound / self._graph.scale[0]
-                if order:
-                    self.order, self.side = tasks[tasks < len(self._tasks)], sides[tasks < len(self._tasks)]
 
     def total(self, routes: int, longest: float = math.inf) -> float:
         """No such routes cost less together, if none of them costs more than ``longest``."""
@@ -100,13 +92,23 @@ class Relaxation:
         dumps = fleet.facilities.dump and all(map(fleet.facilities_of, fleet.vehicles))
         visits = fleet.facilities.cost * (trips if dumps else max(trips - routes, 0))
         discounted = (self._service - self._rings.discount[fleet.tasks.link[self._tasks]]).sum()
-        tour = max(self._tour_bound, self._sequence_bound, discounted)
+        tour = max(self._tour_bound, discounted)
         driving = max(tour + self._rings.priced(routes, longest), self._service.sum())
         return float(max(driving + visits, self._farthest))
 
     def longest(self, routes: int, known: float) -> float:
         """No such routes have a cheaper longest one. A plan is ``known`` whose longest costs this."""
         return max(self.total(routes, known) / routes, self._farthest)
+
+    def _bound_cycles(self, search: Search) -> None:
+        starts = {start for start, _ in self._terminals}
+        if self.is_rough and not search.over() and (None not in starts or starts == {None}):
+            problem, task = self._problem()
+            rounds = int(np.clip(WORK // len(task), FEWEST_BOUNDING_ROUNDS, MOST_ROUNDS))
+            self._tour_bound, self.is_rough = (
+                max(self._tour_bound, bound_cycles(problem, search, rounds)),
+                False,
+            )
 
     def _farthest_task(self) -> float:
         """The dearest way to one task and back. On its way a route may serve others, which can be cheaper."""

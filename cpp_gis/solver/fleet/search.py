@@ -18,14 +18,17 @@ from cpp_gis.solver.fleet.sparse import is_sparse
 from cpp_gis.solver.fleet.starts import Starts
 from cpp_gis.solver.search import Search
 
-# Without a time limit each core does at most this work for each task, and at most a base plus so much for
-# each. A core does about the last in a second, and less under limits. Districts of one trip need work only
-# at their borders.
-MOST_WORK_PER_TASK, WORK, BORDER_WORK, WORK_PER_SECOND = 40_000, (15e6, 500), (3e6, 400), 15e6
+# Without a time limit each core does at most this work for each task. It does about the second in a second,
+# and less under limits.
+MOST_WORK_PER_TASK, WORK_PER_SECOND = 40_000, 15e6
+# It also does at most a base plus so much for each task. Districts of one trip need work only at their
+# borders, and a sparse job has time to spare while its bound is raised.
+WORK, BORDER_WORK, SPARSE_WORK = (15e6, 500), (3e6, 400), (20e6, 10_000)
 # Heat undoes what the postman tour knows. So the first temperature grows with the work for each task, by
-# this ratio and between these ends. A sparse job has no such tour, and a few tasks are soon in order again.
-WORK_PER_HEAT, HEATS, SPARSE_HEAT, FEW_TASKS_HEAT, COLD = 2e5, (0.08, 0.5), 0.3, 0.7, 0.01
-FEW_TASKS = 100
+# this ratio and between these ends.
+WORK_PER_HEAT, HEATS, COLD = 2e5, (0.08, 0.5), 0.01
+# A few tasks are soon in order again. In a sparse job the heat must suffice to change the order of villages.
+FEW_TASKS, FEW_TASKS_HEAT, SPARSE_HEAT = 100, 0.7, 3.0
 # To trade one task for another, the heat must be near what a task is worth.
 SELECTIVE_HEAT = 1.0
 # The tour is cut evenly in so many tries, or if the time is up until it is within this multiple of the best.
@@ -58,8 +61,8 @@ class FleetSearch:
         surcharge = (instance.orientations["takes"][tour, 0] - (not graph.of_arcs) * travel).mean()
         self._cooling = Cooling(incumbent, surcharge, rng, spares=encoding.single_trips)
         self._is_sparse = is_sparse(fleet.problem, fleet.tasks.link[encoding.tasks])
-        borders_only = fleet.compact and not (fleet.all_facilities or instance.has_classes or self._is_sparse)
-        base, per_task = BORDER_WORK if borders_only else WORK
+        borders_only = fleet.compact and not (fleet.all_facilities or instance.has_classes)
+        base, per_task = SPARSE_WORK if self._is_sparse else BORDER_WORK if borders_only else WORK
         self._work = min(
             MOST_WORK_PER_TASK * len(tour), (base + per_task * len(tour)) / math.sqrt(len(graph.scale))
         )
@@ -75,7 +78,7 @@ class FleetSearch:
     def _improve(self, search: Search) -> None:
         incumbent, routes = self._incumbent, self._estimates.largest_first
         self._cut_tour(search)
-        if search.over() or incumbent.proven:
+        if search.over() or incumbent.is_proven():
             return
         if len(incumbent.figures.left_out) and self._estimates.shares().sum() > 1 - HOPED_SAVING:
             self._attempt(routes, search)
@@ -188,12 +191,12 @@ class FleetSearch:
             incumbent.offer(join_pieces(self._encoding, incumbent.plan), forgiving=True)
 
     def _heat(self, search: Search) -> float:
+        if self._is_sparse:
+            return SPARSE_HEAT
         if len(self._tour) < FEW_TASKS:
             return FEW_TASKS_HEAT
         work = search.seconds_left() * WORK_PER_SECOND if search.timed else self._work
-        return max(
-            float(np.clip(work / len(self._tour) / WORK_PER_HEAT, *HEATS)), SPARSE_HEAT * self._is_sparse
-        )
+        return float(np.clip(work / len(self._tour) / WORK_PER_HEAT, *HEATS))
 
     def _with_idle(self, routes: Ints) -> Ints:
         """The best plan, with an empty route for each of these vehicles that it lacks, and for no other."""

@@ -103,7 +103,7 @@ def find_routes(fleet: FleetProblem, search: Search) -> Routes:
 def _is_one_tour(fleet: FleetProblem) -> bool:
     """Whether there is one vehicle, and nothing constrains it that the postman solver cannot see."""
     vehicle, tasks = fleet.vehicles[0], fleet.tasks
-    if len(fleet.vehicles) > 1 or vehicle.count != 1 or vehicle.capacity < math.inf or len(fleet.limited):
+    if not fleet.is_one_route or vehicle.capacity < math.inf or len(fleet.limited):
         return False
     servable = (np.isfinite(tasks.cost) & np.isfinite(fleet.travel[tasks.link])).any(axis=1).all()
     return bool(servable and not (np.ptp(tasks.priority) or fleet.facilities.nodes or fleet.facilities.dump))

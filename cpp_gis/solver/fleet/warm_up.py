@@ -15,9 +15,12 @@ from cpp_gis.solver.fleet.cooling import Cooling, Schedule
 from cpp_gis.solver.fleet.deadheads import FEW_TERMINALS
 from cpp_gis.solver.fleet.encoding import Encoding
 from cpp_gis.solver.fleet.graph import RoutingGraph
-from cpp_gis.solver.fleet.incumbent import Incumbent
+from cpp_gis.solver.fleet.incumbent import Incumbent, services_of
 from cpp_gis.solver.fleet.model import FleetProblem, Tasks, Vehicle
+from cpp_gis.solver.fleet.rings import Rings
+from cpp_gis.solver.fleet.sequence_bound import bound_sequence
 from cpp_gis.solver.fleet.steps import trace_plan
+from cpp_gis.solver.fleet.successors import list_successors
 from cpp_gis.solver.problem import Problem
 from cpp_gis.solver.search import Search
 
@@ -71,3 +74,7 @@ def _search_a_street() -> None:
     incumbent = Incumbent(instance, Goal(longest=False, fewest=False), lambda _: False)
     Cooling(incumbent, 0.0, np.random.default_rng(0), spares=False).run(plan, Schedule(1, 1, 1), Search())
     trace_plan(encoding, plan)
+    tour = services_of(instance, plan)[:3]
+    bound_sequence(
+        list_successors(encoding, tour, Rings(fleet, encoding.graph, nodes[:3]), Search()), Search()
+    )

@@ -47,6 +47,7 @@ def solve_postman(best: Incumbent, search: Search, rounds: int | None = None) ->
             Bounding, best.paths, joins, part, OPENING_ROUNDS if rounds is None else min(rounds, 1)
         )
         best.offer(orienter.plain())
+        best.offer(best.circulation and orienter.reconnected(best.circulation, search))
         began = time.monotonic()
         best.order()
         reserve_s = ORDERING_RESERVE * (time.monotonic() - began)

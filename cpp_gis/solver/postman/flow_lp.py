@@ -14,7 +14,7 @@ from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.solver.graph.graphs import totals
 from cpp_gis.solver.graph.network import Network
 from cpp_gis.solver.postman.circulation import Circulation, Cuts
-from cpp_gis.solver.postman.highs import add_columns, add_rows, cost_scale, quiet_highs, run_within
+from cpp_gis.solver.postman.highs import add_columns, add_rows, cost_scale, network_highs, run_within
 from cpp_gis.solver.search import Search
 
 # A pivot costs some ten times as much in a full basis as in a fresh one. So when the bounds change by
@@ -22,7 +22,6 @@ from cpp_gis.solver.search import Search
 MOST_WARM_CHANGE, MOST_WARM_SHARE = 600, 0.08
 # With the directions fixed, a fresh start is quicker still and a pivot slower.
 MOST_WARM_REVERSALS = 250
-DEVEX_PRICING = 1  # Far quicker than steepest edge when a solve takes few pivots.
 DEPENDENT_EQUATIONS = 1 << 10  # With turns, this rule of presolve takes ten times as long as the solve.
 # A count this near a whole number is taken for it: well above HiGHS's tolerance of 1e-7.
 INTEGRAL = 1e-5
@@ -79,9 +78,7 @@ class FlowLP:
         free = network.turns.cost == 0
         self._free_turns = network.turns.before[free], network.turns.after[free]
 
-        self.scale, self.highs = cost_scale(network.count_cost), quiet_highs()
-        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX_PRICING)
-        self.highs.setOptionValue("simplex_scale_strategy", 0)  # The entries are all 1 or -1.
+        self.scale, self.highs = cost_scale(network.count_cost), network_highs()
         self.highs.setOptionValue("presolve_rule_off", DEPENDENT_EQUATIONS)
         self.highs.changeObjectiveOffset(float(network.service @ self._base[arcs]) * self.scale)
         self._add_columns(self._units(network.arcs + arcs))

@@ -55,6 +55,13 @@ class Orienter:
         )
         return self.repeating((deadhead - connectors) % 2 == 1, search, connectors)
 
+    def reconnected(self, circulation: Circulation, search: Search) -> Circulation:
+        """Where connectors matter, try others among the links that it passes."""
+        for _ in range(RECONNECTIONS if self._network.fragmented else 0):
+            if (other := self.polished(circulation, search)) and other.connected():
+                circulation = circulation.crossover(other, self.cuts)
+        return circulation
+
     def repeating(
         self, repeats: Bools, search: Search, connectors: Bools | None = None, *, learning: bool = False
     ) -> Circulation | None:
@@ -155,21 +162,10 @@ class Heuristic:
                     reduced = (
                         reduced.towards(orienter.reduced, shake.learning) if orienter.reduced else reduced
                     )
-                    found = self._reconnected(found, search) if shake.drawing else found
+                    found = orienter.reconnected(found, search) if shake.drawing else found
                     combined = combined.crossover(found, orienter.cuts) if combined else found
                 yield found
             yield orienter.polished(combined, search) if combined else None
-
-    def _reconnected(self, circulation: Circulation, search: Search) -> Circulation:
-        """Try other connectors among the links that it passes."""
-        for _ in range(RECONNECTIONS if circulation.network.fragmented else 0):
-            other = self._orienter.polished(circulation, search)
-            circulation = (
-                circulation.crossover(other, self._orienter.cuts)
-                if other and other.connected()
-                else circulation
-            )
-        return circulation
 
     def _choose(self, reduced: ReducedCosts, shake: Perturbation) -> tuple[Bools, Bools]:
         orienter, guide, rng, links = self._orienter, self.guide, self._rng, len(self.guide.repeats)

@@ -13,8 +13,7 @@ from cpp_gis.solver.search import Search
 
 # HiGHS works to absolute tolerances, which suit costs of about this size, and none above the second.
 TYPICAL_COST, LARGEST_COST = 2.0**7, 2.0**36
-
-
+DEVEX_PRICING = 1  # Far quicker than steepest edge when a solve takes few pivots.
 # The search starts from a good tour, so HiGHS's own heuristics only take time.
 HEURISTICS = "rins", "rens", "root_reduced_cost", "feasibility_jump"
 
@@ -61,6 +60,14 @@ def quiet_highs() -> highspy.Highs:
     """A solver that prints nothing."""
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
+    return highs
+
+
+def network_highs() -> highspy.Highs:
+    """A quiet solver for a matrix of 1s and -1s that is solved again and again, with few pivots each time."""
+    highs = quiet_highs()
+    highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX_PRICING)
+    highs.setOptionValue("simplex_scale_strategy", 0)
     return highs
 
 

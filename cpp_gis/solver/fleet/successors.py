@@ -1,0 +1,72 @@
+"""The cost of each task following each other, as the bound on a sequence needs it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cpp_gis.arrays import Ints
+from cpp_gis.solver.fleet.compiled import Indices
+from cpp_gis.solver.fleet.dijkstra import UNREACHABLE
+from cpp_gis.solver.fleet.encoding import Encoding
+from cpp_gis.solver.fleet.rings import Rings
+from cpp_gis.solver.search import Search
+
+# Keeps the matrix's temporary copies small.
+ROWS_AT_A_TIME = 128
+
+
+class Successors(NamedTuple):
+    """The ``cost`` of the step from each orientation to each, and the end at which each is entered.
+
+    Task ``t`` has the ends ``2 * t`` and ``2 * t + 1``, and orientations are sorted by task. The ``cycle``
+    has one orientation of each task, in a good order.
+    """
+
+    cost: Indices
+    entry: Ints
+    cycle: Ints
+
+    @property
+    def exit(self) -> Ints:
+        """The end at which each orientation is left."""
+        return self.entry ^ 1
+
+
+def list_successors(encoding: Encoding, tour: Ints, rings: Rings, search: Search) -> Successors:
+    """The steps between the tasks of a tour, less the rings' discount. The depots are one last task.
+
+    With several routes or trips, a step may also end at any place and go on from any other.
+    """
+    fleet, graph, orientations = encoding.fleet, encoding.graph, encoding.instance.orientations
+    own = np.flatnonzero(np.isin(orientations["item"], orientations["item"][tour]))
+    services, passage = orientations[own], graph.passage[encoding.orientation[own]]
+    level = np.r_[np.rint(rings.level * graph.scale[0]), np.nan]
+    first, last = (level[graph.link_ends[side, passage // 2]] for side in (passage % 2, 1 - passage % 2))
+    # Rounding the levels may have hidden a unit of each discount.
+    takes = services["takes"][:, 0] - abs(first - last) - 2 * rings.level.any()
+    starts, ends = zip(*map(fleet.terminals, fleet.vehicles), strict=True)
+    size, has_depot = len(own), starts[0] is not None
+    cost, home, out = (
+        np.zeros((size + has_depot,) * 2, np.int32),
+        np.full(size, np.inf),
+        np.full(size, np.inf),
+    )
+    for place in dict.fromkeys([*starts, *ends, *fleet.all_facilities] if has_depot else ()):
+        to_place, from_place = encoding.ways_of(place, services)
+        if place in (*ends, *fleet.all_facilities):
+            home = np.minimum(home, to_place - np.nan_to_num(abs(last - level[graph.junction[place]])))
+        if place in (*starts, *fleet.all_facilities):
+            out = np.minimum(out, from_place - np.nan_to_num(abs(first - level[graph.junction[place]])))
+    for rows in np.array_split(np.arange(size), 1 + size // ROWS_AT_A_TIME):
+        search.check()
+        block = encoding.instance.deadheads.table(services["exit"][rows], services["entry"])
+        if rings.level.any() or fleet.all_facilities or not fleet.is_one_route:
+            block = np.minimum(block - abs(last[rows, None] - first), home[rows, None] + out)
+        cost[rows, :size] = np.minimum(block + takes, UNREACHABLE)
+    if has_depot:
+        cost[:size, size], cost[size, :size] = (
+            np.minimum(way, UNREACHABLE) for way in (home - rings.level.any(), out + takes)
+        )
+    entry = 2 * np.unique(services["item"], return_inverse=True)[1] + passage % 2
+    entry = np.r_[entry, [2 * len(tour)] * has_depot].astype(np.int64)
+    return Successors(cost, entry, np.r_[np.searchsorted(own, tour), np.full(int(has_depot), size)])
