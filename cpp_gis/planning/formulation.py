@@ -68,8 +68,10 @@ def formulate(job: Job, services: Services, options: Options) -> Formulation:
     service_s = service_s[task_link] + options.stop_s * services.stop_count[service, None]
     length = Measure(length_m, length_m[task_link])
     time = Measure(travel_s, service_s, turns.delay_s, options.facility_s)
-    cost = time if options.minimize == "time" else length
-    deadhead = np.where(passable, cost.travel * cost_factors(job)[link, None], np.inf)
+    cost, other = (time, length) if options.minimize == "time" else (length, time)
+    limit = min(vehicle.max_time if other is time else vehicle.max_length for vehicle in job.vehicles)
+    factor = cost_factors(job)[link, None]
+    deadhead = np.where(passable, cost.travel * factor, np.inf)
     problem = Problem(
         job.ends[link, 0],
         job.ends[link, 1],
@@ -87,6 +89,7 @@ def formulate(job: Job, services: Services, options: Options) -> Formulation:
         time,
         options.objective,
         compact=options.objective == "longest",
+        sparing=replace(other, travel=other.travel * factor) if limit < np.inf else None,
     )
     return Formulation(fleet, link, service, time, turns)
 

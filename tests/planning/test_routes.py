@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import cpp_gis
@@ -48,6 +50,31 @@ def test_a_street_too_far_away_is_reported_with_the_limit_that_would_do(town, ch
     plan = checked_plan(place, start=place.at("C", -10), max_length=1100)
     assert list(plan.unserved["name"]) == ["EF"]
     assert "max_length='1.9km'" in plan.unserved["reason"][0]
+
+
+@pytest.fixture
+def bypass(town):
+    """The lane to the far street is 500 m and takes 180 s. The road round takes 700 m and 50 s."""
+    ways = {"SA": {}, "AB": {"maxspeed": "10"}, "ACDB": {"highway": "primary", "maxspeed": "50"}, "BF": {}}
+    place = town("SA    BF\n C    D", ways)
+    return place, {"start": place.at("S"), "serve": ["name=SA", "name=BF"]}
+
+
+def test_a_limit_on_time_takes_a_longer_road_if_only_that_is_quick_enough(bypass, checked_plan):
+    place, options = bypass
+    assert checked_plan(place, max_time=3600, **options).summary.length_m == pytest.approx(1400, abs=1)
+    plan = checked_plan(place, max_time=360, **options)
+    assert served(plan) == ["BF", "SA"]
+    assert plan.summary.lower_bound <= 1401 < plan.summary.cost == pytest.approx(1800, abs=1)
+
+
+def test_the_time_that_would_do_is_that_of_the_quicker_road(bypass, checked_plan):
+    place, options = bypass
+    needed = re.search(
+        r"max_time='([\d.]+)min'", checked_plan(place, max_time=120, **options).unserved["reason"][0]
+    )
+    assert float(needed[1]) < 6
+    assert served(checked_plan(place, max_time=60 * float(needed[1]), **options)) == ["BF", "SA"]
 
 
 def test_a_limit_that_reaches_no_street_is_an_error(star):

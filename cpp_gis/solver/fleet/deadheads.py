@@ -23,30 +23,34 @@ class Deadheads(NamedTuple):
     """Labels, and a memo of their answers between the terminals, which are the first nodes.
 
     Where a node is an arc, the way from it to itself is a cycle. ``loop`` has that cycle's measures
-    and then its first edge, which is -1 for the other nodes.
+    and then its first edge, which is -1 for the other nodes. The measures begin at the labels' ``column``.
     """
 
     to_hubs: Labels
     from_hubs: Labels
     loop: Ints
     memo: Ints
+    column: int
 
     @classmethod
-    def of(cls, nodes: int, ends: Ints, usage: Ints, terminals: int, places: Ints) -> Self:
-        """Label a graph. Its ``places`` are the first hubs, since they are asked about from everywhere."""
-        few, measures = terminals <= FEW_TERMINALS, usage.shape[1]
+    def of(cls, nodes: int, ends: Ints, usage: Ints, terminals: int, places: Ints, measures: int) -> Self:
+        """Label a graph. Its ``places`` are the first hubs, since they are asked about from everywhere.
+
+        Ways are chosen by the first column of ``usage``, and report its last ``measures`` columns.
+        """
+        few = terminals <= FEW_TERMINALS
         hubs = np.r_[places, np.setdiff1d(np.arange(terminals * few), places)]
         labels = label_graph(nodes, ends, usage, hubs, complete=not few)
         loop = np.c_[np.zeros((nodes, measures), np.int64), np.full(nodes, -1)]
         width = min(2 * terminals, MEMO_ENTRIES // (terminals * measures))
         memo = np.zeros((measures, terminals, 2 ** int(np.log2(max(width, 1)))), np.int64)
-        return cls(*labels, loop, memo)
+        return cls(*labels, loop, memo, COST + usage.shape[1] - measures)
 
     def close_loops(self, ends: Ints, usage: Ints, arcs: Ints) -> None:
         """Let the way from each of these nodes to itself be its cheapest cycle."""
         edges = np.flatnonzero(np.isin(ends[0], arcs))
         tails, heads = ends[:, edges]
-        cycles = usage[edges] + self.between(heads, tails)
+        cycles = usage[edges, -len(self.memo) :] + self.between(heads, tails)
         self.loop[arcs, :-1] = UNREACHABLE
         order = np.lexsort((cycles[:, 0], tails))
         order = order[(np.diff(tails[order], prepend=-1) != 0) & (cycles[order, 0] < UNREACHABLE)]
@@ -101,7 +105,7 @@ def _look_up(deadheads: Deadheads, measure: int, source: int, target: int) -> in
     up, down = _best_hub(deadheads.to_hubs, deadheads.from_hubs, source, target)
     if up < 0:
         return UNREACHABLE
-    column = COST + measure
+    column = deadheads.column + measure
     return int(deadheads.to_hubs.entries[up, column] + deadheads.from_hubs.entries[down, column])
 
 

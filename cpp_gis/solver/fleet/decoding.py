@@ -56,7 +56,7 @@ def _route(encoding: Encoding, sequence: Ints, position: Ints, edge: Ints, serve
     trip = 1 + np.cumsum(item < 0)[position]
     nodes = [encoding.facility(orientation) for orientation in sequence[item < 0]]
     if edge[-1] >= len(graph.usage):
-        dump, onward = encoding.after_dump(int(edge[-1]))
+        dump, onward = encoding.ways.after_dump[int(edge[-1])]
         nodes.append(dump)
         edge, served = np.r_[edge[:-1], onward], np.r_[served[:-1], np.full(len(onward), -1)]
         trip = np.r_[trip[:-1], np.full(len(onward), trip[-1] + 1)]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cpp_gis.arrays import Floats, Ints
-from cpp_gis.solver.fleet.encoding import NO_LIMIT
+from cpp_gis.solver.fleet.graph import NO_LIMIT
 from cpp_gis.solver.fleet.incumbent import Figures
 from cpp_gis.solver.fleet.instance import LOAD, Instance
 

@@ -13,13 +13,15 @@ from scipy.sparse import csgraph
 
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.errors import InputError
-from cpp_gis.solver.fleet.model import FleetProblem, Measure
+from cpp_gis.solver.fleet.model import FleetProblem, Measure, Vehicle
 from cpp_gis.solver.graph.graphs import matching_pairs, weighted_graph
 from cpp_gis.solver.graph.turn_graph import build_turn_graph
 from cpp_gis.solver.problem import Terminal
 
 # Twice this is below what stands for unreachable, which leaves room for a way home by a dump.
-LONGEST_PATH = 2**29
+LONGEST_PATH, NO_LIMIT = 2**29, 2**60
+# Demands and values are scaled to sum to this. Three demands of 0.1 must fit in 0.3, hence the tolerance.
+WHOLE_SUM, LOAD_TOLERANCE = 2.0**50, 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,8 @@ class RoutingGraph:
     usage
         By edge, what it takes of each measure. The cost is rounded down, so that a bound on it is true,
         and the others up, so that a limit that is kept here is truly kept.
+    visit, demand
+        Likewise what a visit to a facility takes of each measure, and each task of a vehicle's capacity.
     source, sink
         The nodes of each place.
     task, passage, entry, exit, takes
@@ -78,6 +82,9 @@ class RoutingGraph:
         self.scale = np.array([self._scale(measure) for measure in measures])
         self.usage = np.column_stack([self._usage(measure) for measure in range(len(measures))])
         self.takes = np.column_stack([self._takes(measure) for measure in range(len(measures))])
+        self.visit = np.array([self.whole(index, measure.visit) for index, measure in enumerate(measures)])
+        self._demand_scale = WHOLE_SUM / (fleet.tasks.demand.sum() or 1)
+        self.demand: Ints = np.rint(fleet.tasks.demand * self._demand_scale).astype(np.int64)
 
     @cached_property
     def link_cost(self) -> Floats:
@@ -108,6 +115,20 @@ class RoutingGraph:
     def whole(self, measure: int, values: Floats | float) -> Ints:
         """Amounts of a measure in whole numbers."""
         whole: Ints = (np.ceil if measure else np.floor)(values * self.scale[measure]).astype(np.int64)
+        return whole
+
+    def limits(self, vehicle: Vehicle) -> Ints:
+        """Its capacity, and then its limit on each measure but the cost."""
+        given = np.array([vehicle.max_length, vehicle.max_time], float)[self._fleet.limited] * self.scale[1:]
+        limits = np.r_[vehicle.capacity * (1 + LOAD_TOLERANCE) * self._demand_scale, given]
+        whole: Ints = np.minimum(limits, NO_LIMIT).astype(np.int64)
+        return whole
+
+    def weights(self, measure: Measure) -> Ints:
+        """By edge, a whole number in step with a further measure, to which turn penalties are added."""
+        (turn, passage), (penalty, cost) = self._edge_values(measure), self._edge_values(self.measures[0])
+        weight = turn + passage + penalty * passage.sum() / (cost.sum() or 1)
+        whole: Ints = (weight * (LONGEST_PATH / (self._longest_path(weight) or 1))).astype(np.int64)
         return whole
 
     def _edge_values(self, measure: Measure) -> tuple[Floats, Floats]:
@@ -149,11 +170,16 @@ class RoutingGraph:
             edges(source, np.array([sink, self.sink.get("anywhere", sink)])),
         ]
 
-    def _scale(self, measure: Measure) -> float:
-        """The largest power of two at which no path is too long. A path leaves each node at most once."""
+    def _longest_path(self, edge_values: Floats) -> float:
+        """No path takes more, since it leaves each node at most once."""
         dearest = np.zeros(self.nodes)
-        np.maximum.at(dearest, self.edges.ends[0], np.add(*self._edge_values(measure)))
-        total = dearest.sum() + measure.service[self.task, self.passage % 2].sum() + measure.visit
+        np.maximum.at(dearest, self.edges.ends[0], edge_values)
+        return float(dearest.sum())
+
+    def _scale(self, measure: Measure) -> float:
+        """The largest power of two at which no path is too long."""
+        total = self._longest_path(np.add(*self._edge_values(measure)))
+        total += measure.service[self.task, self.passage % 2].sum() + measure.visit
         return float(2.0 ** min(np.floor(np.log2(LONGEST_PATH) - np.log2(total or 1)), 1000))
 
     def _usage(self, measure: int) -> Ints:

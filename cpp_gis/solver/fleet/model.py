@@ -135,6 +135,9 @@ class FleetProblem:
         Whether to leave vehicles unused if the others can do the work. A vehicle without a count implies it.
     compact
         Whether each route should keep to a district of its own, even if interleaving would save a little.
+    sparing
+        What deadheads minimise if that brings more tasks within the limits than the cheapest ways do, as the
+        quickest ways may under a limit on time.
     """
 
     problem: Problem
@@ -146,6 +149,7 @@ class FleetProblem:
     objective: Objective = "longest"
     fewest: bool = False
     compact: bool = False
+    sparing: Measure | None = None
 
     def __post_init__(self) -> None:
         if self.objective not in ("total", "longest"):

@@ -82,7 +82,7 @@ class Relaxation:
         fleet = self._fleet
         floats = all(start is None for start, _ in self._terminals)
         if floats and (fleet.tasks.cost >= fleet.travel[fleet.tasks.link]).all():
-            self._farthest = max(self._farthest, encoding.dearest_cycle(self._tasks))
+            self._farthest = max(self._farthest, encoding.cheapest.dearest_cycle(self._tasks))
 
     def total(self, routes: int, longest: float = math.inf) -> float:
         """No such routes cost less together, if none of them costs more than ``longest``."""

@@ -17,7 +17,9 @@ from cpp_gis.solver.fleet.judge import Judge
 from cpp_gis.solver.fleet.model import Facilities, FleetProblem, Tasks, Vehicle
 from cpp_gis.solver.fleet.relaxation import Relaxation
 from cpp_gis.solver.fleet.search import FleetSearch
+from cpp_gis.solver.fleet.servable import find_servable
 from cpp_gis.solver.fleet.warm_up import announcing, compile_search
+from cpp_gis.solver.fleet.ways import Ways
 from cpp_gis.solver.graph.graphs import cheapest_per_key
 from cpp_gis.solver.problem import Problem
 from cpp_gis.solver.result import Needs, Routes, Tour
@@ -69,7 +71,7 @@ def search_tour(problem: Problem, search: Search) -> Tour | None:
 def unable_vehicles(fleet: FleetProblem) -> dict[int, Needs]:
     """The vehicles that can serve no task at all, each with what its easiest task would need."""
     with announcing():
-        return Encoding(fleet, RoutingGraph(fleet), lone_only=True).unable
+        return find_servable(Ways(fleet, RoutingGraph(fleet), lone_only=True)).unable
 
 
 def _prepare(
@@ -79,7 +81,9 @@ def _prepare(
     graph = RoutingGraph(fleet)
     with ThreadPoolExecutor(1) as pool:
         labelling = pool.submit(Encoding, pooled or fleet, graph, single_trips=pooled is not None)
-        tasks = (Encoding(fleet, graph, lone_only=True) if fleet.has_starts else labelling.result()).tasks
+        tasks = (
+            find_servable(Ways(fleet, graph, lone_only=True)) if fleet.has_starts else labelling.result()
+        ).tasks
         if not len(tasks):
             return labelling.result(), None
         relaxation = Relaxation(fleet, graph, tasks)

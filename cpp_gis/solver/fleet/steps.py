@@ -31,7 +31,7 @@ def trace_plan(encoding: Encoding, plan: Ints) -> Steps:
     is_idle = is_depot & (np.roll(plan, -1) >= services)
     moving = np.flatnonzero((orientations["exit"] != FLOATING) & ~is_idle)
     sources, targets = orientations["exit"][moving], orientations["entry"][following[moving]]
-    edge, pair = encoding.deadheads.paths(encoding.ends, sources, targets)
+    edge, pair = encoding.ways.deadheads.paths(encoding.ways.ends, sources, targets)
     position, served = moving[pair], np.full(len(edge), -1)
     to_task = moving[plan[following[moving]] < services]
     own, last = encoding.orientation[plan[following[to_task]]], np.searchsorted(position, to_task, "right")
@@ -48,8 +48,8 @@ def trace_tour(encoding: Encoding, tour: Ints) -> tuple[Ints, Ints, Bools]:
     """
     graph, orientations = encoding.graph, encoding.instance.orientations[tour]
     sources, targets = np.roll(orientations["exit"], 1), orientations["entry"]
-    joined = np.flatnonzero(encoding.deadheads.between(sources, targets)[:, 0] < UNREACHABLE)
-    edge, pair = encoding.deadheads.paths(encoding.ends, sources[joined], targets[joined])
+    joined = np.flatnonzero(encoding.ways.deadheads.between(sources, targets)[:, 0] < UNREACHABLE)
+    edge, pair = encoding.ways.deadheads.paths(encoding.ways.ends, sources[joined], targets[joined])
     deadhead = (np.diff(pair, append=-1) == 0) | (not graph.of_arcs)
     passage = np.r_[graph.edges.passage[edge[deadhead]], graph.passage[encoding.orientation[tour]]]
     leads_to = np.r_[joined[pair[deadhead]], np.arange(len(tour))]

@@ -52,14 +52,14 @@ def list_successors(encoding: Encoding, tour: Ints, rings: Rings, search: Search
         np.full(size, np.inf),
     )
     for place in dict.fromkeys([*starts, *ends, *fleet.all_facilities] if has_depot else ()):
-        to_place, from_place = encoding.ways_of(place, services)
+        to_place, from_place = encoding.cheapest.to_and_from(place, services)
         if place in (*ends, *fleet.all_facilities):
             home = np.minimum(home, to_place - np.nan_to_num(abs(last - level[graph.junction[place]])))
         if place in (*starts, *fleet.all_facilities):
             out = np.minimum(out, from_place - np.nan_to_num(abs(first - level[graph.junction[place]])))
     for rows in np.array_split(np.arange(size), 1 + size // ROWS_AT_A_TIME):
         search.check()
-        block = encoding.instance.deadheads.table(services["exit"][rows], services["entry"])
+        block = encoding.cheapest.deadheads.table(services["exit"][rows], services["entry"])
         if rings.level.any() or fleet.all_facilities or not fleet.is_one_route:
             block = np.minimum(block - abs(last[rows, None] - first), home[rows, None] + out)
         cost[rows, :size] = np.minimum(block + takes, UNREACHABLE)

@@ -226,7 +226,8 @@ def random_fleet(seed, *features):
     facilities = Facilities(sites, "dumps" in features, float(rng.integers(6)))
     by_link = np.c_[problem.forward_cost, problem.backward_cost]
     delays = rng.integers(3, size=len(problem.turns.cost)).astype(float)
-    time = Measure(2 * by_link + 1, 2 * by_link[link] + rng.integers(9, size=(len(link), 2)), delays, 4.0)
+    pace = rng.integers(1, 6, size=(links, 1)) if "sparing" in features else 2
+    time = Measure(pace * by_link + 1, 2 * by_link[link] + rng.integers(9, size=(len(link), 2)), delays, 4.0)
     objective = "total" if seed % 2 else "longest"
     return FleetProblem(
         problem,
@@ -236,4 +237,5 @@ def random_fleet(seed, *features):
         Measure(by_link, by_link[link]),
         time,
         objective,
+        sparing=time if "sparing" in features else None,
     )

@@ -15,6 +15,7 @@ KINDS = [
     "turns, loads, refills, open",
     "loads, dumps, limits, fewest",
     "turns, limits",
+    "turns, limits, sparing, loads, dumps",
     "turns, loads, refills, limits, mixed, classes",
 ]
 

@@ -19,7 +19,7 @@ def test_labels_give_the_cheapest_ways_and_what_else_they_take(terminals):
     # Sparse enough that some nodes are cut off, with free and parallel edges and many ties.
     rng = np.random.default_rng(0)
     ends, usage = rng.integers(NODES, size=(2, 3 * NODES)), rng.integers(5, size=(3 * NODES, 2))
-    deadheads = Deadheads.of(NODES, ends, usage, terminals, np.zeros(0, np.int64))
+    deadheads = Deadheads.of(NODES, ends, usage, terminals, np.zeros(0, np.int64), usage.shape[1])
     expected = csgraph.dijkstra(weighted_graph(NODES, *ends, 1.0 * usage[:, 0])[0])[:terminals, :terminals]
     nodes = np.arange(terminals)
     found = deadheads.between(nodes[:, None], nodes)
