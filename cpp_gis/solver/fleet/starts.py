@@ -22,7 +22,7 @@ from cpp_gis.solver.search import Search
 # Districts need some tasks each to mean anything, and their table of charges has a row for each task.
 FEWEST_TASKS_PER_DISTRICT, MOST_CHARGES = 12, 10_000_000
 # Districts are drawn for about this many tasks in all and at most so often, or in this share of a time limit.
-DRAWING_WORK, MOST_DRAWS, DRAWING_SHARE = 30_000, 8, 0.3
+DRAWING_WORK, MOST_DRAWS, DRAWING_SHARE = 24_000, 8, 0.3
 # A layout is drawn at least and at most so often, each time allowing for what its last routes took.
 DRAWS_PER_LAYOUT = 2, 3
 # A limit shapes the districts if the vehicles have room for less than this multiple of the work.

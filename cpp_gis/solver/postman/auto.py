@@ -29,7 +29,7 @@ ORDERING_RESERVE = 6
 # With a time limit, so many steps on the bound may be taken during one try at a tour.
 STEPS_AHEAD = 6
 # Rounds of averaging beside the first tour (a try is wasted on earlier duals), and beside ordering the last.
-OPENING_ROUNDS, LAST_ROUNDS = 6, 2
+OPENING_ROUNDS, LAST_ROUNDS = 5, 2
 # Above this gap, polishing the best circulation gains more than another try does.
 ROUGH_GAP = 0.004
 
@@ -43,9 +43,8 @@ def solve_postman(best: Incumbent, search: Search, rounds: int | None = None) ->
     joins = TJoins(best.paths, rng)
     orienter = Orienter(best.network, joins, np.random.default_rng([search.seed, 1]))
     with ThreadPoolExecutor(1) as pool, closing(search.part()) as part:
-        starting = pool.submit(
-            Bounding, best.paths, joins, part, OPENING_ROUNDS if rounds is None else min(rounds, 1)
-        )
+        starting = pool.submit(Bounding, best.paths, joins, part, rounds != 0)
+        opening = pool.submit(lambda: list(starting.result().quickly(OPENING_ROUNDS * (rounds is None))))
         best.offer(orienter.plain())
         best.offer(best.circulation and orienter.reconnected(best.circulation, search))
         began = time.monotonic()
@@ -53,10 +52,12 @@ def solve_postman(best: Incumbent, search: Search, rounds: int | None = None) ->
         reserve_s = ORDERING_RESERVE * (time.monotonic() - began)
         if not len(best.walk):
             best.offer_walk(any_walk(best.paths))
-        bounding = starting.result()
-        best.offer_bound(bounding.lagrangian.bound)
-        if rounds != 0:
-            _improve(best, orienter, bounding, pool, search.part(reserve_s=reserve_s), rounds)
+        bounding, improving = starting.result(), search.part(reserve_s=reserve_s)
+        best.offer_bound(bounding.first_bound)
+        if rounds != 0 and not best.optimal:
+            improving.wait_for(opening)
+            best.offer_bound(bounding.lagrangian.bound)
+            _improve(best, orienter, bounding, pool, improving, rounds)
         is_done = rounds is not None or _is_good_enough(best, bounding)
         last = pool.submit(list, bounding.quickly(0 if is_done else LAST_ROUNDS))
         while best.order() and not search.over():
@@ -64,6 +65,7 @@ def solve_postman(best: Incumbent, search: Search, rounds: int | None = None) ->
         best.offer_walk(easy_order(best.network, best.walk))
         if best.optimal or search.timed:
             part.close()
+        opening.result()
         last.result()
     best.offer_bound(bounding.lagrangian.bound)
 

@@ -49,13 +49,15 @@ class Bounding:
     ----------
     walk, cuts
         The best walk and the pool of subtour cuts. The caller keeps them up to date.
+    first_bound
+        The bound before any step.
     enough_gap
         The gap at which the search may end: 0 with a time limit, or where a proof is quick.
     cutting
         Whether the steps now need the interpreter most of the time.
     """
 
-    def __init__(self, paths: Paths, joins: TJoins, search: Search, opening_rounds: int) -> None:
+    def __init__(self, paths: Paths, joins: TJoins, search: Search, begin: bool) -> None:
         network = paths.network
         self.lagrangian, self._paths, self._search = Lagrangian(network, joins), paths, search
         self.walk, self.cuts, self.cutting = np.zeros(0, np.int64), Cuts.none(network), False
@@ -64,9 +66,9 @@ class Bounding:
         self.enough_gap = 0 if proves else min(ENOUGH_GAP, ENOUGH_GAP_PER_LINK * self._links)
         if not (network.has_choices or network.scattered):
             self.lagrangian.average(Search())  # On one-way links the first duals are a proof.
-        else:
-            for _ in range(opening_rounds):
-                self.lagrangian.average(search)
+        elif begin:
+            self.lagrangian.average(search)
+        self.first_bound = self.lagrangian.bound
 
     def quickly(self, rounds: int) -> Iterator[Finding]:
         """Just these rounds of averaging, in steps that take about as long as a try at a tour."""

@@ -127,7 +127,7 @@ def reverse_subtours(cycles: Subtours, rng: np.random.Generator) -> bool:
 
 
 def merge_by_detour(paths: Paths, cycles: Subtours) -> bool:
-    """TJoin the smallest cycle to another by exchanging the deadheads that follow a service on each."""
+    """Join the smallest cycle to another by exchanging the deadheads that follow a service on each."""
     label = cycles.labels()
     before, after, gap = _deadheads(paths, cycles)
     sizes = np.bincount(label[before]).astype(float)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from cpp_gis.solver.fleet.routing import search_tour
+from cpp_gis.solver.fleet.sequence_cuts import Pairing, crossing, violated_sets
 from cpp_gis.solver.postman.auto import quick_tour
 from cpp_gis.solver.search import Search
 from tests.solver.exhaustive import grid_problem, walk
@@ -27,3 +28,26 @@ def test_a_few_links_on_a_large_network_are_solved_as_a_sequence(ends):
     assert walk(problem, tour) == np.flatnonzero(problem.required).tolist()
     assert max(tour.lower_bound, postman.lower_bound) <= tour.cost <= postman.cost
     assert tour.gap < 0.03
+
+
+def pairs_of(ends):
+    """The pairs that a cycle through these ends makes, two ends to a task."""
+    return ends[1::2], np.roll(ends, -1)[1::2]
+
+
+def random_ends(rng, tasks):
+    entry = 2 * np.array(tasks) + rng.integers(2, size=len(tasks))
+    return np.c_[entry, entry ^ 1].ravel()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_cuts_rule_out_subtours_and_no_tour(seed):
+    rng = np.random.default_rng(seed)
+    # Two ways to pass the same three groups of tasks, each in a cycle of its own, taken half each.
+    groups = np.split(rng.permutation(12), [3, 8])
+    pairs = [pairs_of(random_ends(rng, rng.permutation(group))) for group in groups * 2]
+    one, other = np.concatenate(pairs, axis=1)
+    sets, least = violated_sets(Pairing(one, other, np.full(24, 0.5)), random_ends(rng, rng.permutation(12)))
+    assert len(least) >= 3 and (crossing(sets, one, other).sum(axis=1) / 2 < least).all()
+    for _ in range(200):
+        assert (crossing(sets, *pairs_of(random_ends(rng, rng.permutation(12)))).sum(axis=1) >= least).all()
