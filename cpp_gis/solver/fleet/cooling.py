@@ -44,7 +44,7 @@ SHORT_TRIP = 100
 # If not all fits, a task's value counts for so many times what it costs on average: at first, and at last.
 VALUE_PRICES = 3.0, 30.0
 # A rough tour gets this work at each of these temperatures, which leaves it within a few per cent.
-ROUGH_WORK_PER_TASK, ROUGH_TEMPERATURES = 1_000, (3, 1, 0.3, 0.1, 0.02)
+ROUGH_WORK_PER_TASK, MOST_ROUGH_WORK, ROUGH_TEMPERATURES = 1_000, 3_000_000, (3, 1, 0.3, 0.1, 0.02)
 # Where each trip counts as a vehicle, so many more stand by.
 SPARE_VEHICLES = 4
 
@@ -197,10 +197,9 @@ def rough_tour(instance: Instance, services: Ints, seed: int) -> Ints:
     plan, free = np.r_[instance.vehicles["depot"][0], services], np.zeros((len(instance.vehicles), MEASURES))
     solution, legs = Solution.of(instance, plan, free, seed), instance.orientations[services]
     typical = float(np.median(instance.deadheads.between(legs["exit"][:-1], legs["entry"][1:])[:, 0]))
+    work = min(ROUGH_WORK_PER_TASK * len(services), MOST_ROUGH_WORK)
     for temperature in ROUGH_TEMPERATURES:
-        stage = Stage(
-            ROUGH_WORK_PER_TASK * len(services), temperature * typical, EXCHANGING_ALONE, 1.0, free[0]
-        )
+        stage = Stage(work, temperature * typical, EXCHANGING_ALONE, 1.0, free[0])
         anneal(instance, solution, Goal(longest=False, fewest=False), False, stage, no_best(solution))
     return services_of(instance, solution.plan(instance))
 

@@ -105,10 +105,8 @@ class Relaxation:
         if self.is_rough and not search.over() and (None not in starts or starts == {None}):
             problem, task = self._problem()
             rounds = int(np.clip(WORK // len(task), FEWEST_BOUNDING_ROUNDS, MOST_ROUNDS))
-            self._tour_bound, self.is_rough = (
-                max(self._tour_bound, bound_cycles(problem, search, rounds)),
-                False,
-            )
+            self._tour_bound = max(self._tour_bound, bound_cycles(problem, search, rounds))
+            self.is_rough = False
 
     def _farthest_task(self) -> float:
         """The dearest way to one task and back. On its way a route may serve others, which can be cheaper."""

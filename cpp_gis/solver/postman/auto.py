@@ -28,8 +28,8 @@ from cpp_gis.solver.search import Search
 ORDERING_RESERVE = 6
 # With a time limit, so many steps on the bound may be taken during one try at a tour.
 STEPS_AHEAD = 6
-# Rounds of averaging beside the first tour (a try is wasted on earlier duals), and beside ordering the last.
-OPENING_ROUNDS, LAST_ROUNDS = 5, 2
+# These rounds of averaging fit beside putting the last tour in order.
+LAST_ROUNDS = 2
 # Above this gap, polishing the best circulation gains more than another try does.
 ROUGH_GAP = 0.004
 
@@ -44,7 +44,7 @@ def solve_postman(best: Incumbent, search: Search, rounds: int | None = None) ->
     orienter = Orienter(best.network, joins, np.random.default_rng([search.seed, 1]))
     with ThreadPoolExecutor(1) as pool, closing(search.part()) as part:
         starting = pool.submit(Bounding, best.paths, joins, part, rounds != 0)
-        opening = pool.submit(lambda: list(starting.result().quickly(OPENING_ROUNDS * (rounds is None))))
+        opening = pool.submit(lambda: starting.result().open() if rounds is None else None)
         best.offer(orienter.plain())
         best.offer(best.circulation and orienter.reconnected(best.circulation, search))
         began = time.monotonic()

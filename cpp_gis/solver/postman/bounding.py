@@ -17,6 +17,8 @@ from cpp_gis.solver.search import Search
 
 # Rounds of averaging times rows of the programme come to about this: some seconds on a town.
 WORK, FEWEST_ROUNDS, MOST_ROUNDS = 500_000, 12, 36
+# These go beside the first tour, since a try at another is wasted on earlier duals.
+OPENING_ROUNDS = 5
 # On a tiny network cutting planes are quicker than more rounds.
 FEWEST_LINKS_PER_ROUND = 5
 # On a large programme a try at a tour takes as long as several rounds, and early tries are soon beaten.
@@ -69,6 +71,12 @@ class Bounding:
         elif begin:
             self.lagrangian.average(search)
         self.first_bound = self.lagrangian.bound
+
+    def open(self) -> None:
+        """Take the opening rounds, unless cuts or an exact T-join will give a proof sooner."""
+        if self._links > MOST_LINKS_TO_CUT_UNTIMED and not self._paths.network.undirected_and_connected:
+            for _ in range(OPENING_ROUNDS):
+                self.lagrangian.average(self._search)
 
     def quickly(self, rounds: int) -> Iterator[Finding]:
         """Just these rounds of averaging, in steps that take about as long as a try at a tour."""

@@ -116,10 +116,8 @@ class FlowLP:
         if not run_within(self.highs, search):
             return False
         solution = self.highs.getSolution()
-        self.values, self._duals = (
-            np.fromiter(solution.col_value, float),
-            np.fromiter(solution.row_dual, float),
-        )
+        self.values = np.fromiter(solution.col_value, float)
+        self._duals = np.fromiter(solution.row_dual, float)
         self.counts = self.counts_of(self.values)
         return True
 
