@@ -14,10 +14,8 @@ def two_way_links(network: Network) -> Ints:
 
 def refuse_beyond(method: str, network: Network, *, links: int, two_way: int) -> None:
     """Raise if there are turn rules, or more required links or two-way ones than this."""
-    required, choices = (
-        int(network.required[np.unique(network.link[network.real])].sum()),
-        len(two_way_links(network)),
-    )
+    required = int(network.required[np.unique(network.link[network.real])].sum())
+    choices = len(two_way_links(network))
     if network.turns.ruled.any():
         reason = "takes no turn rules"
     elif choices > two_way:

@@ -9,13 +9,13 @@ import numpy as np
 from cpp_gis.arrays import Bools, Floats, Ints, components
 from cpp_gis.solver.fleet.encoding import Encoding
 from cpp_gis.solver.fleet.layout import Layout
-from cpp_gis.solver.graph.graphs import cheapest_flow, matching_pairs, totals
+from cpp_gis.solver.graph.graphs import matching_pairs
+from cpp_gis.solver.graph.turn_graph import listed_turns
+from cpp_gis.solver.postman.neighbourhoods import most_profitable_cycles
 from cpp_gis.solver.search import Search
 
 # A circulation is sought in the best matching passages, to this multiple of its size, until it is this close.
 SCOPE, BISECTIONS, CLOSE_ENOUGH = 2.5, 7, 0.006
-# A detached piece smaller than this share of a district goes to the side that surrounds it.
-FRAGMENT_SHARE = 0.15
 # The annealing can even out districts that miss their size by less than this share.
 TOO_FAR_OFF = 0.1
 
@@ -48,7 +48,9 @@ def crossings(encoding: Encoding, passage: Ints, junction: Ints) -> Ints:
     one, other = one[one < other], other[one < other]
 
     def penalty(arrival: Ints, like: Ints) -> Floats:
-        turn: Floats = penalties[encoding.graph.listed(passage[arrival], following[like])]
+        turn: Floats = penalties[
+            listed_turns(encoding.fleet.problem.turns, passage[arrival], following[like])
+        ]
         return turn
 
     free = penalty(one, other) + penalty(other, one) <= penalty(one, one) + penalty(other, other)
@@ -66,7 +68,8 @@ def _cycles_of_size(steps: Ints, profit: Floats, work: Floats, size: float) -> B
     low, toll, high = profit[order[[last, exact, 0]]]
     stride, trials = max(high - toll, toll - low) / 8, list[Ints]()
     for _ in range(BISECTIONS):
-        trials.append(scope[_cycles(ends.reshape(2, -1), on_rim, profit[scope] - toll, work[scope], size)])
+        cycles = most_profitable_cycles(ends.reshape(2, -1), on_rim, profit[scope] - toll, work[scope], size)
+        trials.append(scope[cycles])
         if abs(excess := work[trials[-1]].sum() - size) <= CLOSE_ENOUGH * size:
             break
         low, high = (toll, high) if excess > 0 else (low, toll)
@@ -77,18 +80,4 @@ def _cycles_of_size(steps: Ints, profit: Floats, work: Floats, size: float) -> B
     if abs(excess := work[taken].sum() - size) > TOO_FAR_OFF * size:
         changing = order[taken[order]][::-1] if excess > 0 else order[~taken[order]]
         taken[changing[np.cumsum(work[changing]) <= abs(excess)]] = excess < 0
-    return taken
-
-
-def _cycles(steps: Ints, on_rim: Bools, profit: Floats, work: Floats, size: float) -> Bools:
-    """The circulation of most profit, without small fragments, and with the small holes in it filled."""
-    (tails, heads), nodes = steps, len(on_rim)
-    taken = cheapest_flow(tails, heads, -profit * work, np.zeros(nodes, np.int64), capacity=1) > 0
-    for side in (True, False):
-        on_side = taken == side
-        piece = components(nodes, tails[on_side], heads[on_side])
-        is_small = totals(piece[tails[on_side]], work[on_side], nodes) < FRAGMENT_SHARE * size
-        if not side:
-            is_small[piece[on_rim]] = False
-        taken[on_side & is_small[piece[tails]]] = not side
     return taken

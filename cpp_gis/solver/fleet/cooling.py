@@ -97,11 +97,9 @@ class Cooling:
 
     def run(self, plan: Ints, schedule: Schedule, search: Search) -> Ints:
         """Cool a plan from hot to cold, and return where that ends."""
-        incumbent, instance, figures = (
-            self._incumbent,
-            self._incumbent.instance,
-            self._incumbent.measure(plan),
-        )
+        incumbent = self._incumbent
+        instance = self._incumbent.instance
+        figures = self._incumbent.measure(plan)
         scale, plans, done = self._scale(figures, schedule), [plan, plan], 0
         halve = len(figures.routes) >= FEWEST_ROUTES_TO_HALVE and len(instance.tasks) >= FEWEST_TASKS_TO_HALVE
         halve = halve and not schedule.selective
@@ -130,10 +128,8 @@ class Cooling:
     def _scale(self, figures: Figures, schedule: Schedule) -> Scale:
         served, totals = max(1, int((figures.owner >= 0).sum())), figures.used.sum(axis=0)
         cost = max(totals[0], 1.0)
-        task, constraints = (
-            max(cost / served - self._surcharge, 0.01 * cost / served),
-            cost / np.maximum(totals, 1),
-        )
+        task = max(cost / served - self._surcharge, 0.01 * cost / served)
+        constraints = cost / np.maximum(totals, 1)
         constraints[LOAD] = task * served / max(figures.load.sum(), 1)
         if schedule.selective:
             constraints = np.full(MEASURES, PROHIBITIVE / LEAST_PENALTY)
@@ -165,10 +161,8 @@ class Cooling:
         terms["route_price"] = scale.route / 10 if goal.fewest else -scale.route * balance
         if schedule.selective:
             terms[["value_price", "refusal"]] = scale.value * between(*VALUE_PRICES), REFUSAL
-        temperature, exchanging = (
-            scale.task * between(schedule.hot, schedule.cold),
-            EXCHANGING if trips > 1 else EXCHANGING_ALONE,
-        )
+        temperature = scale.task * between(schedule.hot, schedule.cold)
+        exchanging = EXCHANGING if trips > 1 else EXCHANGING_ALONE
         stage = Stage(work, temperature, exchanging, between(*TOLERANCES), LEAST_PENALTY * scale.constraints)
         best = no_best(solution)
         if len(solution.tasks):
@@ -214,11 +208,9 @@ def _borders_first(instance: Instance, solution: Solution) -> Solution:
 
 def _halves(instance: Instance, plan: Ints, rng: np.random.Generator) -> list[Ints]:
     """Part the routes by whether they are nearer to one random task or to another."""
-    entry, services, routes = (
-        instance.orientations["entry"],
-        services_of(instance, plan),
-        routes_of(instance, plan),
-    )
+    entry = instance.orientations["entry"]
+    services = services_of(instance, plan)
+    routes = routes_of(instance, plan)
     sizes = np.array([len(services_of(instance, route)) for route in routes])
     busy, idle = np.flatnonzero(sizes), rng.permutation(np.flatnonzero(sizes == 0))
     samples = (np.cumsum(sizes) - sizes)[busy, None] + rng.integers(sizes[busy, None], size=(len(busy), 3))

@@ -100,10 +100,8 @@ class Encoding:
         table = np.zeros(len(kept) + len(self.kind) + len(self._facilities), ORIENTATION)
         services, depots, facilities = np.split(table, [len(kept), len(kept) + len(self.kind)])
         services["item"], services["takes"][:, :measures] = task, graph.takes[kept]
-        services["entry"], services["exit"] = (
-            self.ways.number[graph.entry[kept]],
-            self.ways.number[graph.exit[kept]],
-        )
+        services["entry"] = self.ways.number[graph.entry[kept]]
+        services["exit"] = self.ways.number[graph.exit[kept]]
         side = 2 * task + graph.passage[kept] % 2
         opposite = np.minimum(np.searchsorted(side, side ^ 1), len(kept) - 1)
         services["reverse"] = np.where(side[opposite] == side ^ 1, opposite, np.arange(len(kept)))

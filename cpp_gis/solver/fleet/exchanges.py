@@ -81,12 +81,10 @@ def _swap_tails(
     instance: Instance, solution: Solution, task: int, other: int, crosswise: bool, allowed: float
 ) -> float:
     """2-opt*: go on from the task with the other's trip, to its end or, ``crosswise``, to its beginning."""
-    items, terms, deadheads, tasks = (
-        solution.items,
-        solution.terms[0],
-        instance.deadheads,
-        len(instance.tasks),
-    )
+    items = solution.items
+    terms = solution.terms[0]
+    deadheads = instance.deadheads
+    tasks = len(instance.tasks)
     trip, other_trip, tail = items[task].trip, items[other].trip, items[task].next
     in_districts = instance.stray.shape[1] > 0 and items[trip].route != items[other_trip].route
     if in_districts or instance.orientations[items[trip].orientation].entry == FLOATING:

@@ -15,7 +15,7 @@ from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.errors import InputError
 from cpp_gis.solver.fleet.model import FleetProblem, Measure, Vehicle
 from cpp_gis.solver.graph.graphs import matching_pairs, weighted_graph
-from cpp_gis.solver.graph.turn_graph import build_turn_graph
+from cpp_gis.solver.graph.turn_graph import build_turn_graph, listed_turns
 from cpp_gis.solver.problem import Terminal
 
 # Twice this is below what stands for unreachable, which leaves room for a way home by a dump.
@@ -103,15 +103,6 @@ class RoutingGraph:
         tails, heads = self.link_ends.ravel(), self.link_ends[::-1].ravel()
         return weighted_graph(self.junctions, tails, heads, np.tile(self.link_cost, 2))[0]
 
-    def listed(self, before: Ints, after: Ints) -> Ints:
-        """The index of each turn between two passages in the problem's list, or -1."""
-        turns = self._fleet.problem.turns
-        keys = np.asarray(turns.before, np.int64) * 2**31 + np.asarray(turns.after, np.int64)
-        asked, index = matching_pairs(before * 2**31 + after, keys)
-        found = np.full(len(before), -1)
-        found[asked[::-1]] = index[::-1]  # Of a turn that is listed twice, the first counts.
-        return found
-
     def whole(self, measure: int, values: Floats | float) -> Ints:
         """Amounts of a measure in whole numbers."""
         whole: Ints = (np.ceil if measure else np.floor)(values * self.scale[measure]).astype(np.int64)
@@ -145,7 +136,8 @@ class RoutingGraph:
         free = matching_pairs(np.where(turns.ruled[self._head], -1, self._head), self._tail)
         ends = np.hstack([np.array([turns.before, turns.after]), np.array(free)])
         before, after = self._arcs[ends]
-        return ends, after, self.listed(before, after), np.r_[turns.cost, np.zeros(len(free[0]))]
+        listed = listed_turns(self._fleet.problem.turns, before, after)
+        return ends, after, listed, np.r_[turns.cost, np.zeros(len(free[0]))]
 
     def _place_edges(self, place: Terminal) -> list[tuple[Ints, Ints, Ints, Floats]]:
         def at_place(junctions: Ints) -> Bools:

@@ -55,10 +55,8 @@ def insert_task(instance: Instance, solution: Solution, index: int, thorough: bo
     for turn in range(-1 if count else 0, count):
         place = places[likeliest if turn < 0 else turn]
         if place.estimate < best.price:
-            best, place.estimate = (
-                _try_after(instance, solution, task, place.before, -1, place.charge, best),
-                np.inf,
-            )
+            best = _try_after(instance, solution, task, place.before, -1, place.charge, best)
+            place.estimate = np.inf
     # With classes, the right place may be where one ends and the next begins, far from any neighbour.
     everywhere = (thorough and best.before < 0) or (
         instance.has_classes and chance(solution, 5 / len(instance.tasks))
@@ -106,10 +104,8 @@ def _estimate(instance: Instance, solution: Solution, task: int, count: int) -> 
     Return the place with the least.
     """
     items, deadheads, least, likeliest = solution.items, instance.deadheads, np.inf, 0
-    one, other = (
-        instance.orientations[instance.tasks[task].first],
-        instance.orientations[instance.tasks[task].last - 1],
-    )
+    one = instance.orientations[instance.tasks[task].first]
+    other = instance.orientations[instance.tasks[task].last - 1]
     # The arcs that remember a sequence of turns are too rare to be worth estimating.
     unknown = np.inf if instance.tasks[task].last - instance.tasks[task].first > 2 else 0.0
     for index in range(count):

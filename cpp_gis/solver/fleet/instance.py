@@ -82,10 +82,8 @@ def _list_nearest(
             if junction < 0:
                 break
             expand(frontier, streets, junction)
-            first, size = (
-                at_junction.first[junction],
-                at_junction.first[junction + 1] - at_junction.first[junction],
-            )
+            first = at_junction.first[junction]
+            size = at_junction.first[junction + 1] - at_junction.first[junction]
             # Each task begins elsewhere in the list, or at a busy junction all would list the same few.
             for index in range(size):
                 other = at_junction.head[first + (task + index) % size]

@@ -75,10 +75,8 @@ class Layout:
         points, work, count = self._points, self._work, len(self.centres)
         for number in range(CENTRE_ROUNDS):
             owner = self.fit(points, work, SETTLING_STEPS)
-            size, squares = (
-                totals(owner, work, count),
-                work * ((points - self.centres[owner]) ** 2).sum(axis=1),
-            )
+            size = totals(owner, work, count)
+            squares = work * ((points - self.centres[owner]) ** 2).sum(axis=1)
             used, apart = np.flatnonzero(size), np.zeros((count, count))
             self.spread[used] = totals(owner, squares, count)[used] / size[used] + 1e-9
             for cell in used:
@@ -88,11 +86,9 @@ class Layout:
             # Each cell goes to the nearest vehicle, while there are rounds left to suit its size to that.
             if number < CENTRE_ROUNDS // 2 and np.ptp(apart, axis=0).any():
                 cells = linear_sum_assignment(apart)[1]
-            self.centres, self.offset, self.spread = (
-                self.centres[cells],
-                self.offset[cells],
-                self.spread[cells],
-            )
+            self.centres = self.centres[cells]
+            self.offset = self.offset[cells]
+            self.spread = self.spread[cells]
             self._set_overhead(apart[np.arange(count), cells])
             self.merit = self.overhead.mean() + np.sqrt(squares.sum() / work.sum()) + UNEVENNESS / 2 * excess
             if search.over():

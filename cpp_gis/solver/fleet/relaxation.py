@@ -141,10 +141,8 @@ class Relaxation:
         """The postman problem, and the task of each of its links. No turn rule applies at a facility."""
         fleet, graph, links = self._fleet, self._graph, ParallelLinks(self._fleet, self._tasks)
         start, end, hub_links = self._hub()
-        one_way, discount = (
-            np.tile([0, np.inf], (hub_links.shape[1], 1)),
-            self._rings.discount[links.original, None],
-        )
+        one_way = np.tile([0, np.inf], (hub_links.shape[1], 1))
+        discount = self._rings.discount[links.original, None]
         travel, service = (
             np.r_[np.maximum(cost - discount, 0), one_way] for cost in (links.travel, links.service)
         )

@@ -107,10 +107,8 @@ def _sort_queue(instance: Instance, solution: Solution) -> None:
 
 @inlined
 def _sort_key(instance: Instance, solution: Solution, orientation: int, rule: int) -> int:
-    served, start = (
-        instance.orientations[orientation],
-        solution.items[len(instance.tasks) + solution.routes[0]].exit,
-    )
+    served = instance.orientations[orientation]
+    start = solution.items[len(instance.tasks) + solution.routes[0]].exit
     if rule < 8 or start == FLOATING:
         return -int(instance.tasks[served.item].demand)
     return deadhead(instance.deadheads, 0, start, served.entry) * (1 if rule == 10 else -1)

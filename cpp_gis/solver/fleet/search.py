@@ -49,12 +49,10 @@ class FleetSearch:
     """Improves an incumbent, starting from a ``tour``: one orientation of each task, in a good order."""
 
     def __init__(self, encoding: Encoding, incumbent: Incumbent, tour: Ints, seed: int) -> None:
-        fleet, graph, instance, rng = (
-            encoding.fleet,
-            encoding.graph,
-            encoding.instance,
-            np.random.default_rng(seed),
-        )
+        fleet = encoding.fleet
+        graph = encoding.graph
+        instance = encoding.instance
+        rng = np.random.default_rng(seed)
         self._encoding, self._incumbent, self._tour = encoding, incumbent, tour
         self._estimates = Estimates(instance, tour)
         self._starts = Starts(encoding, incumbent, tour, self._estimates, rng)
@@ -116,10 +114,8 @@ class FleetSearch:
         """Try to do with fewer routes, guessing their number from what the last attempt took."""
         vehicles, figures, too_few = self._estimates.largest_first, self._incumbent.figures, 0
         for _ in range(ATTEMPTS):
-            enough, room = (
-                len(self._incumbent.figures.routes),
-                np.cumsum(self._estimates.shares(figures)[vehicles]),
-            )
+            enough = len(self._incumbent.figures.routes)
+            room = np.cumsum(self._estimates.shares(figures)[vehicles])
             count = min(max(int(np.searchsorted(room, 1 - HOPED_SAVING / 4)), too_few) + 1, enough - 1)
             if count <= too_few or search.over() or not self._is_worth_trying(room[count - 1], HOPED_SAVING):
                 return

@@ -85,10 +85,8 @@ def _needs(ways: Ways, vehicle: Vehicle) -> tuple[Bools, Floats, Floats]:
     lone = legs.sum(axis=0) + graph.takes
     lone[:, 0] = graph.demand[graph.task]
     amounts = np.zeros((len(lone), 3))
-    amounts[:, 0], amounts[:, 1 + fleet.limited] = (
-        fleet.tasks.demand[graph.task],
-        lone[:, 1:] / graph.scale[1:],
-    )
+    amounts[:, 0] = fleet.tasks.demand[graph.task]
+    amounts[:, 1 + fleet.limited] = lone[:, 1:] / graph.scale[1:]
     share = (lone / np.maximum(limits, 1)).max(axis=1)
     amounts[is_cut_off] = share[is_cut_off] = np.inf
     return (lone <= limits).all(axis=1) & ~is_cut_off, share, amounts

@@ -278,13 +278,11 @@ def open_trip(instance: Instance, solution: Solution, before: int, facility: int
     _place(instance, solution, visit, facility, before)
     _account(instance, solution, visit, visit, 1)
     trip = items[visit]
-    trip.trip, trip.route, trip.load, trip.closer, earlier.closer = (
-        visit,
-        earlier.route,
-        0,
-        earlier.closer,
-        visit,
-    )
+    trip.trip = visit
+    trip.route = earlier.route
+    trip.load = 0
+    trip.closer = earlier.closer
+    earlier.closer = visit
     return int(visit)
 
 

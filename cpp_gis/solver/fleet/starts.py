@@ -55,11 +55,9 @@ class Starts:
         """A plan in which each route serves a district, and their layout. None if there can be none."""
         if not self._have_districts(routes, len(self.tour)):
             return None
-        instance, yardstick, part = (
-            self.incumbent.instance,
-            self._yardstick(routes),
-            search.part(DRAWING_SHARE),
-        )
+        instance = self.incumbent.instance
+        yardstick = self._yardstick(routes)
+        part = search.part(DRAWING_SHARE)
         draws = MOST_DRAWS if search.timed else min(DRAWING_WORK // len(self.tour), MOST_DRAWS)
         layouts = self.districts.layouts(
             self._workload(routes, yardstick, np.ones(len(self.tour), bool)), part
@@ -99,18 +97,14 @@ class Starts:
 
     def selected(self, search: Search) -> Ints:
         """A feasible plan for as many tasks as may fit: those that give most value near the first vehicle."""
-        instance, routes, cost = (
-            self.incumbent.instance,
-            self.estimates.largest_first,
-            self.estimates.usage[:, 0],
-        )
+        instance = self.incumbent.instance
+        routes = self.estimates.largest_first
+        cost = self.estimates.usage[:, 0]
         services = instance.orientations[instance.tasks["first"]]
         start = instance.orientations["exit"][instance.vehicles["depot"][routes[0]]]
         start = self.rng.choice(services["exit"]) if start == FLOATING else start
-        apart, share = (
-            instance.deadheads.between(start, services["entry"])[:, 0],
-            min(1, self.estimates.shares().sum()),
-        )
+        apart = instance.deadheads.between(start, services["entry"])[:, 0]
+        share = min(1, self.estimates.shares().sum())
         dearness = (cost + 1) / instance.tasks["value"]
         order = np.argsort(
             apart + DEARNESS * np.quantile(apart, share) * dearness / dearness.mean(), kind="stable"

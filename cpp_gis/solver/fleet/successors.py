@@ -46,11 +46,9 @@ def list_successors(encoding: Encoding, tour: Ints, rings: Rings, search: Search
     takes = services["takes"][:, 0] - abs(first - last) - 2 * rings.level.any()
     starts, ends = zip(*map(fleet.terminals, fleet.vehicles), strict=True)
     size, has_depot = len(own), starts[0] is not None
-    cost, home, out = (
-        np.zeros((size + has_depot,) * 2, np.int32),
-        np.full(size, np.inf),
-        np.full(size, np.inf),
-    )
+    cost = np.zeros((size + has_depot,) * 2, np.int32)
+    home = np.full(size, np.inf)
+    out = np.full(size, np.inf)
     for place in dict.fromkeys([*starts, *ends, *fleet.all_facilities] if has_depot else ()):
         to_place, from_place = encoding.cheapest.to_and_from(place, services)
         if place in (*ends, *fleet.all_facilities):

@@ -59,7 +59,7 @@ def build_turn_graph(turns: Turns, ends: Ints, allowed: Bools, junctions: int) -
     ruled[head[np.asarray(turns.before, np.int64)]] = True
     ruled[head[[step for run in penalty for step in run[:-1]]]] = True
     before, after = matching_pairs(np.where(ruled[head[passage]], head[passage], -1), tail[originals])
-    listed = _look_up(*_sorted_index(_key(turns.before, turns.after)), _key(passage[before], passage[after]))
+    listed = listed_turns(turns, passage[before], passage[after])
     cost = np.r_[turns.cost, 0.0][listed]
     effort = np.zeros(len(listed)) if turns.effort is None else np.r_[turns.effort, 0.0][listed]
 
@@ -76,6 +76,11 @@ def build_turn_graph(turns: Turns, ends: Ints, allowed: Bools, junctions: int) -
     number, legal = np.argsort(order), np.isfinite(cost)
     graph = TurnGraph(ruled, number[before[legal]], number[after[legal]], cost[legal], effort[legal])
     return passage[order], graph
+
+
+def listed_turns(turns: Turns, before: Ints, after: Ints) -> Ints:
+    """The index of each turn between two passages, or -1. If one is listed twice, the first counts."""
+    return _look_up(*_sorted_index(_key(turns.before, turns.after)), _key(before, after))
 
 
 def _sequences(turns: Turns) -> list[tuple[Run, float]]:

@@ -146,10 +146,8 @@ class Heuristic:
         """One for each try, while the search lasts. None where a try failed."""
         orienter, reduced = self._orienter, self.guide.reduced
         for batch in count():
-            shake, combined = (
-                Perturbation() if batch < self._intensifying_batches else Perturbation.drawn(self._rng),
-                None,
-            )
+            shake = Perturbation() if batch < self._intensifying_batches else Perturbation.drawn(self._rng)
+            combined = None
             for _ in range(TRIES_PER_BATCH):
                 if search.over():
                     return

@@ -27,19 +27,20 @@ def ever_smaller_neighbourhoods(tails: Ints, heads: Ints) -> Iterator[Ints]:
         yield (label := halved)
 
 
-def most_profitable_cycles(tails: Ints, heads: Ints, profit: Floats, load: Floats, size: float) -> Bools:
-    """The whole cycles among balanced passages of most profit for their load, for a part of about this size.
+def most_profitable_cycles(steps: Ints, on_rim: Bools, profit: Floats, work: Floats, size: float) -> Bools:
+    """The circulation of most profit for its work, without small fragments, and with small holes filled.
 
-    Those not taken are balanced too. A passage with a profit of minus infinity is not considered.
+    ``steps`` has the tail and head of each passage. A piece that touches a node ``on_rim`` is no hole.
     """
-    junctions = int(max(tails.max(), heads.max())) + 1
-    taken = cheapest_flow(tails, heads, -profit * load, np.zeros(junctions, np.int64), capacity=1) > 0
+    (tails, heads), nodes = steps, len(on_rim)
+    taken = cheapest_flow(tails, heads, -profit * work, np.zeros(nodes, np.int64), capacity=1) > 0
     for side in (True, False):
         on_side = taken == side
-        piece = components(junctions, tails[on_side], heads[on_side])[tails]
-        taken[
-            on_side & (totals(piece[on_side], load[on_side], junctions)[piece] < FRAGMENT_SHARE * size)
-        ] = not side
+        piece = components(nodes, tails[on_side], heads[on_side])
+        is_small = totals(piece[tails[on_side]], work[on_side], nodes) < FRAGMENT_SHARE * size
+        if not side:
+            is_small[piece[on_rim]] = False
+        taken[on_side & is_small[piece[tails]]] = not side
     return taken
 
 
@@ -55,6 +56,7 @@ def _half(tails: Ints, heads: Ints) -> Bools:
     from_one_end = steps_from(steps_from(np.intp(0)).argmax())
     side = from_one_end - steps_from(from_one_end.argmax())
     profit = side[tails] + side[heads]
+    no_rim, work = np.zeros(len(junctions), bool), np.ones(len(tails))
     return most_profitable_cycles(
-        tails, heads, profit - np.median(profit) + 0.5, np.ones(len(tails)), len(tails) / 2
+        ends.reshape(2, -1), no_rim, profit - np.median(profit) + 0.5, work, len(tails) / 2
     )

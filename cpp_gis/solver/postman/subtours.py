@@ -119,10 +119,8 @@ def reverse_subtours(cycles: Subtours, rng: np.random.Generator) -> bool:
     reversible[np.bincount(label).argmax()] = False
     # Neighbours that are both turned round are as far apart as before.
     chosen = (reversible & (rng.random(count) < 0.7))[label]
-    cycles.arc, cycles.successor = (
-        np.where(chosen, opposite, arc),
-        np.where(chosen, predecessor, cycles.successor),
-    )
+    cycles.arc = np.where(chosen, opposite, arc)
+    cycles.successor = np.where(chosen, predecessor, cycles.successor)
     return bool(reversible.any())
 
 
