@@ -37,8 +37,6 @@ CUT_BISECTIONS, EVEN_ENOUGH = 8, 1.1
 ATTEMPTS, ATTEMPT_SHARE, ATTEMPT_HEAT = 4, 0.2, 0.2
 # Annealing may save this share of what a plan takes, so one that is over its limits by less is worth a try.
 HOPED_SAVING = 0.04
-# A small job gains nothing from cooling for longer than this, so with time to spare it is heated again.
-MOST_TASKS_TO_REHEAT, RUN_S, MOST_RUNS = 300, 2.9, 100
 # The annealing pauses at these points for the districts to follow the routes.
 SPANS = (0.0, 0.4), (0.4, 0.7), (0.7, 1.0)
 # Of a time limit, these shares are kept for a last repair, an easy order, and a bound on what is served.
@@ -172,11 +170,10 @@ class FleetSearch:
     def _anneal(self, plan: Ints, search: Search) -> None:
         incumbent, schedule = self._incumbent, Schedule(self._work, self._heat(search), COLD)
         in_districts = incumbent.instance.stray.shape[1] > 0
-        spans = list(SPANS) if in_districts else [(0.0, 1.0)] * self._runs(search)
-        left = np.cumsum([last - first for first, last in spans[::-1]])[::-1]
-        for (first, last), rest in zip(spans, left, strict=True):
+        for first, last in SPANS if in_districts else [(0.0, 1.0)]:
             part = replace(schedule, work=(last - first) * schedule.work, span=(first, last))
-            plan = self._cooling.run(plan, part, search.part((1 - REPAIR_SHARE) * (last - first) / rest))
+            share = (1 - REPAIR_SHARE) * (last - first) / (1 - first)
+            plan = self._cooling.run(plan, part, search.part(share))
             if last < 1 and not search.over():
                 plan = self._settled(plan)
         if not incumbent.offer(plan).feasible:
@@ -187,11 +184,6 @@ class FleetSearch:
             incumbent.offer(complete(instance, plan, strict_penalties(instance)))
         if in_districts:
             incumbent.offer(join_pieces(self._encoding, incumbent.plan), forgiving=True)
-
-    def _runs(self, search: Search) -> int:
-        if not search.timed or len(self._tour) > MOST_TASKS_TO_REHEAT:
-            return 1
-        return int(np.clip(search.seconds_left() // RUN_S, 1, MOST_RUNS))
 
     def _heat(self, search: Search) -> float:
         if self._is_sparse:
