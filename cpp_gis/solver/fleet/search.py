@@ -27,8 +27,10 @@ WORK, BORDER_WORK, SPARSE_WORK = (15e6, 500), (3e6, 400), (20e6, 10_000)
 # Heat undoes what the postman tour knows. So the first temperature grows with the work for each task, by
 # this ratio and between these ends.
 WORK_PER_HEAT, HEATS, COLD = 2e5, (0.08, 0.5), 0.01
-# A few tasks are soon in order again. In a sparse job the heat must suffice to change the order of villages.
-FEW_TASKS, FEW_TASKS_HEAT, SPARSE_HEAT = 100, 0.7, 3.0
+# A few tasks are soon in order again.
+FEW_TASKS, FEW_TASKS_HEAT = 100, 0.7
+# In a sparse job the heat must suffice to change the order of villages. Full trips never recover.
+SPARSE_HEAT, SPARSE_LIMITED_HEAT = 3.0, 0.5
 # To trade one task for another, the heat must be near what a task is worth.
 SELECTIVE_HEAT = 1.0
 # The tour is cut evenly in so many tries, or if the time is up until it is within this multiple of the best.
@@ -187,7 +189,8 @@ class FleetSearch:
 
     def _heat(self, search: Search) -> float:
         if self._is_sparse:
-            return SPARSE_HEAT
+            fleet = self._encoding.fleet
+            return SPARSE_LIMITED_HEAT if fleet.all_facilities or len(fleet.limited) else SPARSE_HEAT
         if len(self._tour) < FEW_TASKS:
             return FEW_TASKS_HEAT
         work = search.seconds_left() * WORK_PER_SECOND if search.timed else self._work
