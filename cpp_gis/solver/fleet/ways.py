@@ -4,7 +4,6 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from cpp_gis.arrays import Bools, Ints
-from cpp_gis.solver.fleet.compiled import Records
 from cpp_gis.solver.fleet.deadheads import Deadheads
 from cpp_gis.solver.fleet.dijkstra import UNREACHABLE
 from cpp_gis.solver.fleet.graph import RoutingGraph
@@ -78,11 +77,11 @@ class Ways:
         np.minimum.at(least, graph.task, (self.lone_legs((FLOATING, FLOATING))[0] + graph.takes)[:, 0])
         return float(least[tasks].max() / graph.scale[0])
 
-    def to_and_from(self, place: Terminal, services: Records) -> tuple[Ints, Ints]:
-        """The cost of the way from each of these services to a place, and from there to each."""
+    def to_and_from(self, place: Terminal, exits: Ints, entries: Ints) -> tuple[Ints, Ints]:
+        """The cost of the way from each of these exits to a place, and from there to each entry."""
         source, sink = self.number[[self.graph.source[place], self.graph.sink[place]]]
         between = self.deadheads.between
-        return between(services["exit"], sink)[:, 0], between(source, services["entry"])[:, 0]
+        return between(exits, sink)[:, 0], between(source, entries)[:, 0]
 
     def _with_ways_home(self, usage: Ints) -> tuple[int, Ints, Ints]:
         """The graph, with a node for each end that is reached only by a dump and the way on from there."""
