@@ -2,8 +2,9 @@
 
 `model` states the question and `solve` answers it. Neither loads Numba; `routing` does, and runs these:
 
-- the problem as arrays: `graph`, `labelling`, `deadheads`, `encoding`, `instance`
-- the bound, and a first order: `relaxation`, `rings`, `parallel`, `sparse`, `sequence_bound`, `judge`
+- the problem as arrays: `graph`, `labelling`, `deadheads`, `ways`, `servable`, `encoding`, `instance`
+- the bound, and a first order: `relaxation`, `rings`, `parallel`, `judge`
+- the bound of a `sparse` job: `successors`, `sequence_bound`, `sequence_cuts`
 - the steps of the search: `search`, `incumbent`, `estimates`, `starts`, `construction`, `ordering`
 - districts: `districts`, `layout`, `circulations`, `pieces`
 - annealing: `cooling`, `annealing`, `ruin_recreate`, `insertion`, `exchanges`, `solution`

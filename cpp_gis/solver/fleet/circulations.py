@@ -43,17 +43,12 @@ def crossings(encoding: Encoding, passage: Ints, junction: Ints) -> Ints:
     Two arrivals share a node if each can go on as the other does at no more penalty. So cycles on these
     nodes seldom need a U-turn to part from the tour.
     """
-    penalties, following = np.r_[encoding.fleet.problem.turns.cost, 0], np.roll(passage, -1)
+    turns, following = encoding.fleet.problem.turns, np.roll(passage, -1)
     one, other = matching_pairs(junction, junction)
     one, other = one[one < other], other[one < other]
-
-    def penalty(arrival: Ints, like: Ints) -> Floats:
-        turn: Floats = penalties[
-            listed_turns(encoding.fleet.problem.turns, passage[arrival], following[like])
-        ]
-        return turn
-
-    free = penalty(one, other) + penalty(other, one) <= penalty(one, one) + penalty(other, other)
+    arrival, like = np.array([[one, other], [one, other]]), np.array([[other, one], [one, other]])
+    swapped, kept = np.r_[turns.cost, 0][listed_turns(turns, passage[arrival], following[like])].sum(axis=1)
+    free = swapped <= kept
     node = components(len(passage), one[free], other[free])
     return np.array([np.roll(node, 1), node])
 

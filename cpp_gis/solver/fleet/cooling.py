@@ -98,8 +98,7 @@ class Cooling:
     def run(self, plan: Ints, schedule: Schedule, search: Search) -> Ints:
         """Cool a plan from hot to cold, and return where that ends."""
         incumbent = self._incumbent
-        instance = self._incumbent.instance
-        figures = self._incumbent.measure(plan)
+        instance, figures = incumbent.instance, incumbent.measure(plan)
         scale, plans, done = self._scale(figures, schedule), [plan, plan], 0
         halve = len(figures.routes) >= FEWEST_ROUTES_TO_HALVE and len(instance.tasks) >= FEWEST_TASKS_TO_HALVE
         halve = halve and not schedule.selective
