@@ -14,7 +14,7 @@ from cpp_gis.files.layers import simple_parts
 from cpp_gis.streets.model import Streets
 
 if TYPE_CHECKING:
-    from cpp_gis.planning.locate.addresses.gazetteer import Gazetteer
+    from cpp_gis.addresses.gazetteer import Gazetteer
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class LinkIndex:
     @cached_property
     def gazetteer(self) -> "Gazetteer":
         """The map's street names and addresses."""
-        from cpp_gis.planning.locate.addresses.gazetteer import Gazetteer
+        from cpp_gis.addresses.gazetteer import Gazetteer
 
         return Gazetteer(self.streets, self.lines, self.projection)
 

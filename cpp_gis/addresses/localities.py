@@ -11,8 +11,8 @@ import shapely
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from cpp_gis.planning.locate.addresses.names import WORD, folded, without_umlauts
-from cpp_gis.planning.locate.addresses.sources import House
+from cpp_gis.addresses.names import WORD, folded, without_umlauts
+from cpp_gis.addresses.sources import House
 
 # A house without a town is taken to share that of the nearest house within this distance.
 SAME_TOWN_M = 500.0

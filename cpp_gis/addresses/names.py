@@ -12,8 +12,8 @@ from typing import NamedTuple, TypeAlias
 from rapidfuzz import fuzz, process
 from rapidfuzz.distance import OSA
 
-from cpp_gis.planning.locate.addresses import vocabulary
-from cpp_gis.planning.locate.addresses.number_words import NUMBERS, ROMAN
+from cpp_gis.addresses import vocabulary
+from cpp_gis.addresses.number_words import NUMBERS, ROMAN
 
 Words: TypeAlias = tuple[str, ...]
 

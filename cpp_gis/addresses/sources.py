@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from cpp_gis.addresses.house_numbers import house_numbers
 from cpp_gis.arrays import Floats
 from cpp_gis.files.columns import matching_columns
 from cpp_gis.files.geodesy import Geometries, LocalProjection
 from cpp_gis.files.osm.data import OsmData, Tags
-from cpp_gis.planning.locate.addresses.house_numbers import house_numbers
 from cpp_gis.streets.model import Streets
 
 # A layer's numbers are put this far from the centre line: enough to tell the side, and short of any alley.

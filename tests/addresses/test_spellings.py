@@ -1,6 +1,6 @@
 import pytest
 
-from tests.planning.addresses.villages import Village, look_up
+from tests.addresses.villages import Village, look_up
 
 # Each street has the houses 12, 12a and 14-18, at 10, 20 and 30 m east.
 TYPED = {

@@ -9,10 +9,9 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from cpp_gis.files.addresses import Address
-from cpp_gis.planning.locate.addresses import vocabulary
-from cpp_gis.planning.locate.addresses.house_numbers import PATTERN, HouseNumber, TypedNumber
-from cpp_gis.planning.locate.addresses.names import (
+from cpp_gis.addresses import vocabulary
+from cpp_gis.addresses.house_numbers import PATTERN, HouseNumber, TypedNumber
+from cpp_gis.addresses.names import (
     WORD,
     Match,
     StreetNames,
@@ -21,6 +20,7 @@ from cpp_gis.planning.locate.addresses.names import (
     takes_number_first,
     words_of,
 )
+from cpp_gis.files.addresses import Address
 
 # Longer text is no address, and longer runs of words are no name.
 MOST_LETTERS = 300

@@ -4,7 +4,7 @@ import shapely
 
 import cpp_gis
 from cpp_gis.planning.locate.link_index import LinkIndex
-from tests.planning.addresses.villages import PLANE, Village, look_up
+from tests.addresses.villages import PLANE, Village, look_up
 
 
 @pytest.fixture

@@ -12,8 +12,8 @@ import cpp_gis
 from cpp_gis import InputError
 from cpp_gis.options.table import Options
 from cpp_gis.planning.select.wanted import select
+from tests.addresses.villages import Village, lat_lon, metres
 from tests.fake_services import FakeServices, busy
-from tests.planning.addresses.villages import Village, lat_lon, metres
 
 
 @pytest.fixture
@@ -161,7 +161,7 @@ def test_addresses_are_downloaded_only_when_needed_and_none_is_sent(village, mon
 def test_a_plain_tour_imports_nothing_for_addresses_or_layers(village):
     script = (
         "import re, sys, cpp_gis; cpp_gis.plan_tour(sys.argv[1], start=(48, 11));"
-        "print([name for name in sys.modules if re.search('rapidfuzz|locate.addresses|pyogrio', name)])"
+        "print([name for name in sys.modules if re.search('rapidfuzz|cpp_gis.addresses|pyogrio', name)])"
     )
     run = subprocess.run(
         [sys.executable, "-c", script, village.path], capture_output=True, text=True, check=True

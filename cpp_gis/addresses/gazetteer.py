@@ -10,16 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpp_gis.arrays import Ints
-from cpp_gis.files.addresses import Address
-from cpp_gis.files.geodesy import Geometries, LocalProjection
-from cpp_gis.planning.locate.addresses import sources
-from cpp_gis.planning.locate.addresses.house_numbers import HouseNumber
-from cpp_gis.planning.locate.addresses.localities import Localities, Locality, Verdict
-from cpp_gis.planning.locate.addresses.names import StreetNames, takes_number_first
-from cpp_gis.planning.locate.addresses.parsing import Reading, likely_name, read_address
-from cpp_gis.planning.locate.addresses.sources import House, NumberRange
-from cpp_gis.planning.locate.addresses.street import (
+from cpp_gis.addresses import sources
+from cpp_gis.addresses.house_numbers import HouseNumber
+from cpp_gis.addresses.localities import Localities, Locality, Verdict
+from cpp_gis.addresses.names import StreetNames, takes_number_first
+from cpp_gis.addresses.parsing import Reading, likely_name, read_address
+from cpp_gis.addresses.sources import House, NumberRange
+from cpp_gis.addresses.street import (
     Entry,
     Numbering,
     Street,
@@ -29,6 +26,9 @@ from cpp_gis.planning.locate.addresses.street import (
     numbered,
     streets_apart,
 )
+from cpp_gis.arrays import Ints
+from cpp_gis.files.addresses import Address
+from cpp_gis.files.geodesy import Geometries, LocalProjection
 from cpp_gis.streets.model import Streets
 
 # Objects with one number are different places if a gap this wide parts them.

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from cpp_gis.addresses.house_numbers import HouseNumber, house_numbers
+from cpp_gis.addresses.names import Words, words_of
+from cpp_gis.addresses.sources import House, NumberRange
 from cpp_gis.arrays import Ints, components
 from cpp_gis.files.geodesy import Geometries
-from cpp_gis.planning.locate.addresses.house_numbers import HouseNumber, house_numbers
-from cpp_gis.planning.locate.addresses.names import Words, words_of
-from cpp_gis.planning.locate.addresses.sources import House, NumberRange
 
 # Pieces of one name that come this near are one street, which a square or a footway interrupts.
 SAME_STREET_M = 300.0
