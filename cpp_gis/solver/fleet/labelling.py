@@ -60,17 +60,17 @@ def label_graph(nodes: int, ends: Ints, usage: Ints, hubs: Ints, *, complete: bo
     empty = Labels(
         np.zeros(nodes, np.int64), np.zeros(nodes, np.int64), np.zeros((0, COST + usage.shape[1]), np.int32)
     )
-    to_hubs, from_hubs = _with_room(empty, SLACK), _with_room(empty, SLACK)
+    to_hubs = from_hubs = empty
     frontier, known = Frontier.of(outward.graph), np.full(nodes, UNREACHABLE)
     is_hub, rng = np.zeros(nodes, bool), np.random.default_rng(0)
     while True:
         while len(hubs):
+            # A hub adds at most one entry to a label, and a call ends with the hub that fills one.
+            to_hubs = _with_room(to_hubs, SLACK)
+            from_hubs = _with_room(from_hubs, SLACK)
             rank = int(is_hub.sum())
             added = _add_hubs((outward, inward), (to_hubs, from_hubs), hubs, rank, frontier, known)
             is_hub[hubs[:added]], hubs = True, hubs[added:]
-            if len(hubs):
-                to_hubs = _with_room(to_hubs, SLACK)
-                from_hubs = _with_room(from_hubs, SLACK)
         if is_hub.all() or not complete:
             return to_hubs, from_hubs
         forest = Forest(*np.zeros((4, (SAMPLE_SIZE + 1) * nodes), np.int32))
