@@ -1,6 +1,6 @@
 """Programs written for a release keep working, and what it stored keeps opening.
 
-`version-1` was written by commit 7ec0e82, with `write_version.py`.
+`version-1` was written by commit 7ec0e82 and `version-2` by 8d685ea, with `write_version.py`.
 """
 
 import json
@@ -15,7 +15,17 @@ import requests
 
 import cpp_gis
 from tests.release import surface
-from tests.release.write_version import EDGES, PLACE, PORT, PROFILES, TOWN, write_tour
+from tests.release.write_version import (
+    ADDRESSES,
+    DEPOT,
+    EDGES,
+    PLACE,
+    PORT,
+    PROFILES,
+    TOWN,
+    VILLAGE_CIRCLE,
+    write_tour,
+)
 
 POSITIONAL = "POSITIONAL_OR_KEYWORD"
 TOWN_M, SERVED_M = 1202.7, 1002.1
@@ -99,15 +109,35 @@ def test_a_stored_folder_is_recognised_and_replaced(stored):
     assert left == {"summary.json", "unserved.geojson", "tour.gpx"}
 
 
-@pytest.mark.parametrize("profile", PROFILES)
-def test_a_stored_download_opens_offline(stored, profile, monkeypatch):
+def go_offline(monkeypatch, cache):
     monkeypatch.setenv("CPP_GIS_OVERPASS_URL", f"http://127.0.0.1:{PORT}/api")
     monkeypatch.setenv("CPP_GIS_NOMINATIM_URL", f"http://127.0.0.1:{PORT}/nominatim/")
-    monkeypatch.setenv("CPP_GIS_CACHE", str(stored / "cache"))
+    monkeypatch.setenv("CPP_GIS_CACHE", str(cache))
     monkeypatch.setattr("osmnx.settings.doh_url_template", None)
     monkeypatch.setattr(requests.Session, "send", lambda *_, **__: pytest.fail("The cache was missed."))
 
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_a_stored_download_opens_offline(stored, profile, monkeypatch):
+    go_offline(monkeypatch, stored / "cache")
     streets = cpp_gis.download_streets(PLACE, profile=profile)
     assert streets.links["length_m"].sum() == pytest.approx(TOWN_M, abs=0.1)
     assert len(streets.restrictions) == (profile == "drive")
     assert cpp_gis.plan_tour(place=PLACE, profile=profile).summary.served_m == pytest.approx(TOWN_M, abs=0.1)
+
+
+@pytest.fixture
+def version_2(tmp_path):
+    return shutil.copytree(Path(__file__).parent / "version-2", tmp_path / "stored")
+
+
+def test_stored_addresses_open_offline(version_2, monkeypatch):
+    go_offline(monkeypatch, version_2 / "address-cache")
+    plan = cpp_gis.plan_tour(around=VILLAGE_CIRCLE, serve=ADDRESSES)
+    assert plan.stops["route"].notna().sum() == 3
+
+
+def test_a_stored_download_with_a_depot_opens_offline(version_2, monkeypatch):
+    go_offline(monkeypatch, version_2 / "address-cache")
+    streets = cpp_gis.download_streets(around=VILLAGE_CIRCLE, reach=[DEPOT])
+    assert len(streets.links) == len(cpp_gis.download_streets(around=VILLAGE_CIRCLE).links)

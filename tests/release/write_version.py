@@ -26,6 +26,21 @@ PROFILES = ("drive", "bike", "walk")
 # A cache entry is named after its server. Nothing listens here when the entries are read.
 PORT = 28417
 STOPS = "customer,lat,lon\nA,47.99915,11.001\nB,47.99915,11.006\n"
+START = (47.9991007, 11.0)
+# Beyond the margin of a download, so that the way there is fetched too.
+DEPOT = (48.012, 11.0)
+VILLAGE = TOWN.parent / "reported" / "houses.osm"
+ADDRESSES = VILLAGE.with_suffix(".csv")
+VILLAGE_CIRCLE = (48.0, 11.002, "500m")
+BLOCK = TOWN.parent / "reported" / "block.osm"
+SHORT_DAY = {
+    "serve": BLOCK.with_name("ten-houses.csv"),
+    "start": (48.0, 11.0),
+    "stop_time": "5min",
+    "routes": 1,
+    "max_time": "48min",
+}
+TWO_CREWS = {"start": START, "routes": 2, "u_turn_penalty": 0}
 
 
 def solved(*flags):
@@ -37,7 +52,7 @@ def write_tour(folder):
     with TemporaryDirectory() as scratch:
         stops = Path(scratch, "stops.csv")
         stops.write_text(STOPS)
-        plan = cpp_gis.plan_tour(TOWN, serve=["name=BS Street,CDEA Street", stops], start=(47.9991007, 11.0))
+        plan = cpp_gis.plan_tour(TOWN, serve=["name=BS Street,CDEA Street", stops], start=START)
         formats = "geojson,gpx,csv,fit,tcx,gpkg"
         plan.save(folder, formats, stage_length="1km")
 
@@ -51,7 +66,22 @@ def write_cache(folder):
         shutil.copytree(os.environ["CPP_GIS_CACHE"], folder)
 
 
+def write_rounds(folder):
+    cpp_gis.plan_tour(BLOCK, **SHORT_DAY).save(folder / "short-day", "geojson,gpkg")
+    cpp_gis.plan_tour(TOWN, **TWO_CREWS).save(folder / "two-crews", "geojson")
+
+
+def write_address_cache(folder):
+    with pytest.MonkeyPatch.context() as patch, TemporaryDirectory() as scratch:
+        with FakeServices.running(patch, Path(scratch), VILLAGE, PORT):
+            cpp_gis.plan_tour(around=VILLAGE_CIRCLE, serve=ADDRESSES)
+            cpp_gis.download_streets(around=VILLAGE_CIRCLE, reach=[DEPOT])
+        shutil.copytree(os.environ["CPP_GIS_CACHE"], folder)
+
+
 def main(folder):
+    write_rounds(folder)
+    write_address_cache(folder / "address-cache")
     write_tour(folder / "tour")
     write_cache(folder / "cache")
     offered = {
