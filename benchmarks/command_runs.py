@@ -46,11 +46,8 @@ class Run:
 
 
 @cache
-def run(path, *flags, release=None, **checking):
-    """Run `cpp-gis plan` in a new process. Memory is that of it and its workers together.
-
-    With ``release``, run the package in that checkout, unchecked, since its traffic rules may differ.
-    """
+def run(path, *flags, **checking):
+    """Run `cpp-gis plan` in a new process. Memory is that of it and its workers together."""
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as messages:
         began, peak = time.perf_counter(), 0
         command = [
@@ -64,7 +61,7 @@ def run(path, *flags, release=None, **checking):
             "-o",
             folder,
         ]
-        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=messages, cwd=release)
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=messages)
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(True)]))
@@ -73,7 +70,7 @@ def run(path, *flags, release=None, **checking):
         if process.returncode:
             messages.seek(0)
             sys.exit(f"{' '.join(command)} failed:\n{messages.read()}")
-        faults = [] if release else find_faults(folder, path, **checking)
+        faults = find_faults(folder, path, **checking)
         for fault in faults[:5]:
             print(f"{path.name}: {fault}", file=sys.stderr)
         return Run(read_written(folder), faults, seconds, peak / GIB)
@@ -87,17 +84,12 @@ def flat_lines(lines):
     return shapely.transform(in_degrees, projection, interleaved=False)
 
 
-def print_tables(description, sections, *, compares=False):
-    """Be a script. A section takes the maps by name, and yields its columns, then (row, is target met).
-
-    The sections of a script that ``compares`` also take the checkout of an earlier release, or None.
-    """
+def print_tables(description, sections):
+    """Be a script. A section takes the maps by name, and yields its columns, then (row, is target met)."""
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path, help="the folder that holds maps/")
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(sections)}; default: all")
     parser.add_argument("--maps", nargs="+", help="only these maps")
-    if compares:
-        parser.add_argument("--release", type=Path, help="a checkout of an earlier release, to run as well")
     arguments = parser.parse_args()
     maps = {path.name.split(".")[0]: path for path in arguments.data.glob("maps/*.osm*")}
     maps = {name: path for name, path in maps.items() if name in (arguments.maps or maps)}
@@ -106,7 +98,7 @@ def print_tables(description, sections, *, compares=False):
 
     all_met = True
     for section in arguments.sections or sections:
-        rows = sections[section](maps, *[arguments.release] if compares else [])
+        rows = sections[section](maps)
         columns = [*next(rows), "target"]
         print(f"\n## {section}\n\n| {' | '.join(columns)} |\n|{' --- |' * len(columns)}")
         for row, is_met in rows:

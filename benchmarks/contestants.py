@@ -1,7 +1,6 @@
 """Run one solver on one instance in a process of its own, and check its answer by walking it."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -19,15 +18,6 @@ PATIENCE, START_S = 1.5, 5
 COLUMNS = "tails", "heads", "forward_cost", "backward_cost", "required"
 
 
-@dataclass(frozen=True)
-class Contestant:
-    """A method of the package in a checkout."""
-
-    name: str
-    method: str = "auto"
-    checkout: Path = Path(__file__).resolve().parents[1]
-
-
 @dataclass
 class Answer:
     cost: float = inf
@@ -37,14 +27,13 @@ class Answer:
     peak_gib: float = 0.0
 
 
-def race(links, seconds, contestant):
+def race(links, seconds, method):
     """Solve anything that has the `COLUMNS`. Memory is that of the process with its workers."""
     with tempfile.TemporaryDirectory() as folder:
         np.savez(path := Path(folder, "links.npz"), *(getattr(links, column) for column in COLUMNS))
         process = psutil.Popen(
-            [sys.executable, __file__, path, str(seconds), contestant.method],
+            [sys.executable, __file__, path, str(seconds), method],
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": str(contestant.checkout)},
         )
         deadline, peak = time.monotonic() + START_S + PATIENCE * seconds, 0
         while process.poll() is None:
@@ -56,7 +45,7 @@ def race(links, seconds, contestant):
                 peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(True)]))
             time.sleep(0.1)
     if process.returncode:
-        sys.exit(f"A run of {contestant.name} failed.")
+        sys.exit(f"A run of {method} failed.")
     return Answer(**json.loads(process.communicate()[0]), peak_gib=peak / 2**30)
 
 

@@ -1,9 +1,8 @@
 """Share real maps among routes and visit scattered stops, and hold each plan against the independent checker.
 
-    python benchmarks/crews.py DATA [five] [stops] [city] [limits] [--maps london] [--release CHECKOUT]
+    python benchmarks/crews.py DATA [five] [stops] [city] [limits] [--maps london]
 
-Prints Markdown tables. The exit status is 1 if the checker finds a fault or a target is missed. The targets
-that compare need the release.
+Prints Markdown tables. The exit status is 1 if the checker finds a fault or a target is missed.
 
 "Overlap" adds up the convex hulls of what each route serves, as a multiple of the hull of it all: districts
 that keep apart give about 1. "Pieces" counts the connected pieces that a route serves, on average.
@@ -32,7 +31,6 @@ DEPOTS = {
 COLUMNS = (
     "map",
     "job",
-    "version",
     "routes",
     "longest km",
     "total km",
@@ -48,7 +46,6 @@ COLUMNS = (
 class Plan:
     name: str
     job: str
-    version: str
     run: Run
 
     @property
@@ -81,7 +78,7 @@ class Plan:
     def row(self):
         summary, is_shared = self.run.summary, len(self.served) > 1
         return (
-            *(self.name, self.job, self.version, len(self.served)),
+            *(self.name, self.job, len(self.served)),
             *(
                 f"{self.longest_m / 1000:,.2f}",
                 f"{summary['length_m'] / 1000:,.1f}",
@@ -89,52 +86,30 @@ class Plan:
             ),
             *((f"{self.overlap:.2f}", f"{self.pieces:.1f}") if is_shared else ("", "")),
             f"{self.gap:.1%}",
-            *self.run.spent[:2],
-            "" if self.version == "release" else self.run.verdict,
+            *self.run.spent,
         )
 
 
-def compared(maps, name, job, flags, release, is_met, **checking):
-    """The rows of a job from the central depot. ``is_met`` judges today's plan, given the release's."""
+def from_depot(maps, name, job, flags, **checking):
     start = DEPOTS[name]
     flags = ("--start", f"{start[0]},{start[1]}", *flags)
-    today = Plan(name, job, "today", run(maps[name], *flags, start=start, near_m=200, **checking))
-    before = release and Plan(name, job, "release", run(maps[name], *flags, release=release))
-    if before:
-        yield before.row, True
-    yield today.row, not today.run.faults and (not before or is_met(today, before))
+    return Plan(name, job, run(maps[name], *flags, start=start, near_m=200, **checking))
 
 
-def five(maps, release):
-    def is_met(today, before):
-        compact = today.overlap <= before.overlap and today.pieces <= before.pieces / 2
-        return (
-            compact
-            and today.longest_m < before.longest_m
-            and today.run.seconds <= before.run.seconds
-            and today.gap < 0.05
-        )
-
+def five(maps):
     yield COLUMNS
     for name in ("london", "baltimore", "heidelberg"):
         if name in maps:
-            yield from compared(maps, name, "`--routes 5`", ("--routes", "5"), release, is_met)
+            plan = from_depot(maps, name, "`--routes 5`", ("--routes", "5"))
+            yield plan.row, not plan.run.faults and plan.gap < 0.05
 
 
-def stops(maps, release):
-    def is_met(today, before):
-        return (
-            today.longest_m < before.longest_m
-            and today.run.seconds <= before.run.seconds / 2
-            and today.gap < 0.02
-        )
-
+def stops(maps):
     yield COLUMNS
     with tempfile.TemporaryDirectory() as folder:
         for job, sheet in stop_sheets(maps, Path(folder)):
-            yield from compared(
-                maps, "heidelberg", job, ("--serve", str(sheet)), release, is_met, any_streets=True
-            )
+            plan = from_depot(maps, "heidelberg", job, ("--serve", str(sheet)), any_streets=True)
+            yield plan.row, not plan.run.faults and plan.gap < 0.02
 
 
 def stop_sheets(maps, folder):
@@ -153,20 +128,14 @@ def stop_sheets(maps, folder):
         yield f"{count:,} stops", sheet
 
 
-def city(maps, release):
-    def is_met(today, before):
-        return (
-            today.longest_m < before.longest_m
-            and today.run.seconds <= before.run.seconds / 3
-            and today.run.peak_gib < 2
-        )
-
+def city(maps):
     yield COLUMNS
     if "milan" in maps:
-        yield from compared(maps, "milan", "`--routes 40`", ("--routes", "40"), release, is_met)
+        plan = from_depot(maps, "milan", "`--routes 40`", ("--routes", "40"))
+        yield plan.row, not plan.run.faults and plan.run.peak_gib < 2
 
 
-def limits(maps, _):
+def limits(maps):
     """Time limits, which must hold at any number of routes."""
     yield COLUMNS
     for name, flags, checking in (
@@ -174,12 +143,13 @@ def limits(maps, _):
         ("heidelberg", ("--max-length", "1km", "--time-limit", "2"), {"max_length": 1000}),
     ):
         if name in maps:
-            plan = Plan(name, f"`{' '.join(flags)}`", "today", run(maps[name], *flags, **checking))
+            plan = Plan(name, f"`{' '.join(flags)}`", run(maps[name], *flags, **checking))
             yield plan.row, not plan.run.faults
     if "milan" in maps:
         flags = ("--routes", "40", "--time-limit", "40")
-        yield from compared(maps, "milan", f"`{' '.join(flags)}`", flags, None, None)
+        plan = from_depot(maps, "milan", f"`{' '.join(flags)}`", flags)
+        yield plan.row, not plan.run.faults
 
 
 if __name__ == "__main__":
-    print_tables(__doc__, {"five": five, "stops": stops, "city": city, "limits": limits}, compares=True)
+    print_tables(__doc__, {"five": five, "stops": stops, "city": city, "limits": limits})

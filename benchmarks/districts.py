@@ -1,6 +1,6 @@
 """Plan one tour of each real map, and hold it against the independent checker.
 
-    python benchmarks/districts.py DATA [default] [proofs] [turn-costs] [turns] [--release CHECKOUT]
+    python benchmarks/districts.py DATA [default] [proofs] [turn-costs] [turns]
 
 Prints Markdown tables. The exit status is 1 if the checker finds a fault or a gap misses its target.
 """
@@ -27,18 +27,14 @@ TURN_DEGREES, LOOK_M = 45, 15
 MOST_TURNS_RATIO = 1.2
 
 
-def tours(jobs, maps, release):
-    earlier = ("release: gap", "release: seconds", "release: GiB") if release else ()
-    yield "map", "options", "links served", "tour km", "gap", *SPENT, *earlier
+def tours(jobs, maps):
+    yield "map", "options", "links served", "tour km", "gap", *SPENT
     for name, flags, most_gap in jobs:
         if name in maps:
             result = run(maps[name], *flags.split(), side_penalties="turn-penalty" in flags)
             links = sum(line.properties["serve"] for line in result.written.routes[0])
             row = name, flags and f"`{flags}`", f"{links:,}", f"{result.summary['length_m'] / 1000:,.1f}"
             row += gap(result), *result.spent
-            if release:
-                before = run(maps[name], *flags.split(), release=release)
-                row += gap(before), *before.spent[:2]
             yield row, result.summary["gap"] <= most_gap and not result.faults
 
 
@@ -46,7 +42,7 @@ def gap(result):
     return "optimal" if result.summary["optimal"] else f"{result.summary['gap']:.3%}"
 
 
-def turns(maps, release):
+def turns(maps):
     yield "map", "turns", "best pairing", "ratio", "checker"
     for name in ("london", "baltimore", "portland"):
         if name in maps:
@@ -82,4 +78,4 @@ def count_turns(route):
 if __name__ == "__main__":
     jobs = {"default": DEFAULT, "proofs": PROOFS, "turn-costs": TURN_COSTS}
     sections = {name: partial(tours, its) for name, its in jobs.items()} | {"turns": turns}
-    print_tables(__doc__, sections, compares=True)
+    print_tables(__doc__, sections)

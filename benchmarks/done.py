@@ -1,16 +1,12 @@
 """Measure how well --done finds the streets of simulated outings on real maps.
 
-    python benchmarks/done.py DATA [--beside CHECKOUT]
+    python benchmarks/done.py DATA
 
 Prints a Markdown table. Found is the share of the travelled streets' length that counts as done, and false
 is the share of what counts as done that was not travelled.
 """
 
 import argparse
-import os
-import pickle
-import subprocess
-import sys
 import tempfile
 import time
 from collections import defaultdict
@@ -23,20 +19,8 @@ import shapely
 from scipy.signal import lfilter
 
 import cpp_gis
-
-try:
-    from cpp_gis.planning.locate.link_index import LinkIndex
-    from cpp_gis.planning.select.done import read_done
-
-    def done_links(index, file):
-        return read_done(index, [file]).passes(by_direction=False).any(axis=1)
-except ImportError:  # the first release, for --beside
-    from cpp_gis.planning.flat_map import FlatMap as LinkIndex
-    from cpp_gis.planning.selection.done import done_passages
-
-    def done_links(index, file):
-        return done_passages(index, [file], False)[0].any(axis=1)
-
+from cpp_gis.planning.locate.link_index import LinkIndex
+from cpp_gis.planning.select.done import read_done
 
 TUNING_MAPS = ("london.osm.pbf", "portland.osm.pbf", "monaco.osm.pbf")
 TEST_MAPS = (
@@ -143,7 +127,7 @@ def write_gpx(file, seconds, lon_lat):
 
 
 def write_cases(data, maps, seeds, folder):
-    """Write the tracks, and for each network its tables and what was really travelled."""
+    """Write the tracks, and return for each network its tables and what was really travelled."""
     networks = []
     for number, name in enumerate(maps):
         for profile in SPEED_M_S:
@@ -156,18 +140,18 @@ def write_cases(data, maps, seeds, folder):
                     write_gpx(file, seconds, index.projection.unproject(fixes))
                     cases.append((row, file, passages // 2))
             networks.append((index.streets.links, index.streets.tags, cases))
-    (folder / "cases").write_bytes(pickle.dumps(networks))
+    return networks
 
 
-def score(folder):
+def score(networks):
     """For each receiver: metres travelled, found and false, and processor seconds."""
     totals = np.zeros((len(RECEIVERS), 4))
-    for links, tags, cases in pickle.loads((folder / "cases").read_bytes()):
+    for links, tags, cases in networks:
         index = LinkIndex(cpp_gis.Streets(links, tags))
         street_m = index.length_m * (links["role"] == "served").to_numpy()
         for row, file, travelled_links in cases:
             began = time.process_time()
-            done = done_links(index, file)
+            done = read_done(index, [file]).passes(by_direction=False).any(axis=1)
             seconds = time.process_time() - began
             travelled = np.isin(np.arange(len(links)), travelled_links)
             totals[row] += [
@@ -177,19 +161,11 @@ def score(folder):
     return totals
 
 
-def score_with(checkout, folder):
-    environment = os.environ | {"PYTHONPATH": str(checkout.absolute())}
-    subprocess.run([sys.executable, __file__, folder, "--score"], env=environment, check=True)
-    return np.load(folder / "totals.npy")
-
-
-def print_table(results, outings):
-    header = ["recording", "a fix every", "noise"]
-    header += [f"{prefix}{title}" for prefix in results for title in ("found", "false", "seconds a track")]
+def print_table(totals, outings):
+    header = ["recording", "a fix every", "noise", "found", "false", "seconds a track"]
     rows = [[r.name, f"{r.every_s} s", f"{r.noise_m} m"] for r in RECEIVERS]
-    for totals in results.values():
-        for row, (travelled, found, false, seconds) in zip(rows, totals, strict=True):
-            row += [f"{found / travelled:.1%}", f"{false / (found + false):.1%}", f"{seconds / outings:.2f}"]
+    for row, (travelled, found, false, seconds) in zip(rows, totals, strict=True):
+        row += [f"{found / travelled:.1%}", f"{false / (found + false):.1%}", f"{seconds / outings:.2f}"]
     for row in (header, ["---"] * len(header), *rows):
         print(f"| {' | '.join(row)} |")
 
@@ -197,21 +173,14 @@ def print_table(results, outings):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path, help="the folder that holds maps/")
-    parser.add_argument("--beside", type=Path, help="another checkout, to be measured on the same tracks")
     parser.add_argument("--tuning", action="store_true", help="use the maps and seeds that are for tuning")
     parser.add_argument("--outings", type=int, default=2, help="how many for each map and row")
-    parser.add_argument("--score", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
-    if arguments.score:
-        np.save(arguments.data / "totals.npy", score(arguments.data))
-        return
     maps, first_seed = (TUNING_MAPS, 0) if arguments.tuning else (TEST_MAPS, 1000)
     with tempfile.TemporaryDirectory() as name:
-        write_cases(arguments.data, maps, range(first_seed, first_seed + arguments.outings), Path(name))
-        results = {"": score(Path(name))}
-        if arguments.beside:
-            results["other: "] = score_with(arguments.beside, Path(name))
-    print_table(results, len(maps) * arguments.outings)
+        seeds = range(first_seed, first_seed + arguments.outings)
+        totals = score(write_cases(arguments.data, maps, seeds, Path(name)))
+    print_table(totals, len(maps) * arguments.outings)
 
 
 if __name__ == "__main__":

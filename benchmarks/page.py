@@ -52,36 +52,11 @@ def times_ms(browser, page_path):
         return times
 
 
-def opening_s(browser, page_path):
-    """Return the processor time of the page's process until it is drawn, which other jobs hardly disturb."""
-    with browser.new_context(viewport=WINDOW, offline=True) as context:
-        page = context.new_page()
-        page.goto(page_path.as_uri())
-        page.evaluate(DRAWN_MS)
-        session = context.new_cdp_session(page)
-        session.send("Performance.enable")
-        metrics = session.send("Performance.getMetrics")["metrics"]
-        return next(metric["value"] for metric in metrics if metric["name"] == "ProcessTime")
-
-
-def compare_opening(pages):
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        tries = [[opening_s(browser, path.resolve()) for path in pages] for _ in range(TRIES)]
-    print("| page | processor time to open |\n| --- | --- |")
-    for path, times in zip(pages, zip(*tries, strict=True), strict=True):
-        print(f"| {path.parent.name} | {median(times):.2f} s |")
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("maps", nargs="+", type=Path, help="street files, or tour.html pages")
     parser.add_argument("--time-limit", type=float, default=10, help="seconds of search for each map")
-    parser.add_argument("--opening", action="store_true", help="only open written pages, by turns")
     arguments = parser.parse_args()
-    if arguments.opening:
-        compare_opening(arguments.maps)
-        return
 
     columns = ["map", "page", "open", *ACTIONS]
     print(f"| {' | '.join(columns)} |\n|{' --- |' * len(columns)}")

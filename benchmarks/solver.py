@@ -1,6 +1,6 @@
-"""Benchmark the single tour on plain graphs, beside the plain HiGHS model and an earlier release.
+"""Benchmark the single tour on plain graphs, beside the plain HiGHS model.
 
-    python benchmarks/solver.py DATA [mixed] [unsolved] [rural] [cities] [generated] [--release CHECKOUT]
+    python benchmarks/solver.py DATA [mixed] [unsolved] [rural] [cities] [generated]
 
 Prints Markdown tables, and each run to standard error. One solver runs at a time. Every tour is walked,
 and every bound held against the published figures.
@@ -15,7 +15,7 @@ from pathlib import Path
 from statistics import mean
 
 import numpy as np
-from contestants import Contestant, race
+from contestants import race
 from generated_city import generate_city
 
 from cpp_gis import Problem, read_streets
@@ -23,37 +23,38 @@ from cpp_gis.files.edge_lists import read_edge_list
 from cpp_gis.solver.graph.reach import round_trip_parts
 
 CITIES = "london", "baltimore", "heidelberg"
+METHODS = "auto", "flow-model"
 
 
 @dataclass
 class Bench:
     data: Path
     every: int
-    contestants: list[Contestant]
+    methods: list[str]
 
     def published(self, *prefixes):
         with (self.data / "benchmarks/published.csv").open() as file:
             rows = list(csv.DictReader(file))
         return [row for row in rows if row["routes"] == "1" and row["instance"].startswith(prefixes)]
 
-    def run(self, name, links, seconds, contestant):
-        answer = race(links, seconds, contestant)
-        print(name, contestant.name, answer, file=sys.stderr, flush=True)
+    def run(self, name, links, seconds, method):
+        answer = race(links, seconds, method)
+        print(name, method, answer, file=sys.stderr, flush=True)
         return answer
 
     def against_records(self, instances, seconds):
-        """Yield a row for each contestant."""
+        """Yield a row for each method."""
         instances = instances[:: self.every]
-        for contestant in self.contestants:
+        for method in self.methods:
             answers, excess = [], []
             for instance in instances:
                 name, record = instance["instance"], float(instance["best_known"])
                 links = read_edge_list(next(self.data.glob(f"benchmarks/*/{name}.gz")))
-                answers.append(answer := self.run(name, links, seconds, contestant))
+                answers.append(answer := self.run(name, links, seconds, method))
                 assert answer.bound <= record + 1e-6, f"false bound on {name}"
                 excess.append(answer.cost / record - 1)
             yield {
-                "solver": contestant.name,
+                "solver": method,
                 "instances": len(instances),
                 "proven optimal": sum(answer.proven for answer in answers),
                 "equal to best known": excess.count(0),
@@ -64,14 +65,14 @@ class Bench:
             }
 
     def against_bound(self, name, problem, seconds):
-        """Yield a row for each contestant."""
-        for contestant in self.contestants:
-            answer = self.run(name, problem, seconds, contestant)
+        """Yield a row for each method."""
+        for method in self.methods:
+            answer = self.run(name, problem, seconds, method)
             answered = answer.cost < inf
             yield {
                 "network": name,
                 "links": f"{len(problem.tails):,}",
-                "solver": contestant.name,
+                "solver": method,
                 "tour, metres": f"{answer.cost:,.0f}" if answered else "none",
                 "gap": f"{answer.cost / answer.bound - 1:.3%}" if answer.bound else "no bound",
                 "seconds": f"{answer.seconds:.1f}" if answered else "",
@@ -119,17 +120,14 @@ def main():
     parser.add_argument("data", type=Path, help="the folder that holds benchmarks/ and maps/")
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(sections)}; default: all")
     parser.add_argument("--every", type=int, default=1, help="take only every nth published instance")
-    parser.add_argument("--release", type=Path, help="a checkout of an earlier release, to run as well")
-    parser.add_argument("--solvers", nargs="+", help="only these of: auto, release, flow-model")
+    parser.add_argument("--solvers", nargs="+", choices=METHODS, default=METHODS, help="only these")
     arguments = parser.parse_args()
     if set(arguments.sections) - set(sections):
         parser.error("no such section")
-    contestants = [Contestant("auto"), Contestant("flow-model", "flow-model")]
-    if arguments.release:
-        contestants.insert(1, Contestant("release", checkout=arguments.release.resolve()))
-    contestants = [one for one in contestants if one.name in (arguments.solvers or [one.name])]
     for name in arguments.sections or sections:
-        for number, row in enumerate(sections[name](Bench(arguments.data, arguments.every, contestants))):
+        for number, row in enumerate(
+            sections[name](Bench(arguments.data, arguments.every, arguments.solvers))
+        ):
             if number == 0:
                 print(f"\n## {name}\n\n| {' | '.join(row)} |\n|{' --- |' * len(row)}")
             print(f"| {' | '.join(map(str, row.values()))} |", flush=True)
