@@ -53,14 +53,29 @@ function keepAwake(onRefused) {
   };
 }
 
+// Apple lists voices that sing, bleat or croak among the others, and first. Safari's have telling
+// identifiers; other browsers give only the names.
+const NOVELTY_IDENTIFIER = /^com\.apple\.(speech\.synthesis\.voice|eloquence)\./;
+const NOVELTY_NAME = /^(Albert|Bad News|Bahh|Bells|Boing|Bubbles|Cellos|Eddy|Flo|Fred|Good News|Grandma|Grandpa|Jester|Junior|Kathy|Organ|Ralph|Reed|Rocko|Sandy|Shelley|Superstar|Trinoids|Whisper|Wobble|Zarvox)\b/;
+
+function bestVoice(voices, language) {
+  const merit = (voice) => {
+    // Android writes en_GB.
+    const tag = voice.lang.replace("_", "-").toLowerCase();
+    const isPlain = !NOVELTY_IDENTIFIER.test(voice.voiceURI) && !NOVELTY_NAME.test(voice.name);
+    const qualities = [tag.split("-")[0] === language, isPlain, tag === navigator.language.toLowerCase(), voice.default];
+    return qualities.reduce((sum, has) => 2 * sum + (has ? 1 : 0), 0);
+  };
+  return [...voices].sort((a, b) => merit(b) - merit(a))[0];
+}
+
 // Only with a voice on the phone itself: any other would send the names of the streets to a server.
 function say(text) {
   if (!window.speechSynthesis) return;
   const voices = speechSynthesis.getVoices();
   const local = voices.filter((voice) => voice.localService);
   if (voices.length && !local.length) return;
-  const english = local.filter(({ lang }) => lang.startsWith("en"));
-  const voice = english.find(({ lang }) => lang === navigator.language) ?? english[0] ?? local[0];
+  const voice = bestVoice(local, "en");
   // A prompt that has to wait would come too late.
   if (speechSynthesis.pending) hush();
   speechSynthesis.speak(Object.assign(new SpeechSynthesisUtterance(text), { lang: "en" }, voice && { voice }));
