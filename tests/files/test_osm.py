@@ -145,6 +145,23 @@ def test_of_a_history_only_the_present_counts(tmp_path, form):
     assert data.locate(np.array([1])).tolist() == [[11, 48.001]]
 
 
+DELETED_WITH_ALL_THEY_HAD = """<osm version="0.6">
+<node id="1" version="1" lat="48" lon="11"/>
+<node id="2" version="2" lat="48" lon="11.001" visible="false"><tag k="barrier" v="gate"/></node>
+<way id="1" version="2" visible="false"><nd ref="1"/><nd ref="2"/><tag k="highway" v="track"/></way>
+<way id="2" version="48" uid="48"><nd ref="1"/><nd ref="2"/><tag k="highway" v="service"/></way>
+<relation id="1" version="2" visible="false">
+<member type="way" ref="2" role="to"/><tag k="type" v="restriction"/></relation>
+</osm>"""
+
+
+@pytest.mark.parametrize("form", ["osh", "osh.pbf", "osh.pbf,pbf_dense_nodes=false"])
+def test_a_deleted_object_is_left_out_even_if_it_kept_its_tags(tmp_path, form):
+    data = read_osm(written(tmp_path, form, DELETED_WITH_ALL_THEY_HAD))
+    assert (list(data.ways), data.node_tags, data.relations) == ([2], {}, {})
+    assert list(data.node_ids) == [1]
+
+
 @pytest.mark.parametrize("area", [None, (10.999, 47.999, 11.001, 48.001)])
 def test_a_pbf_may_keep_locations_on_its_ways(tmp_path, monkeypatch, area):
     monkeypatch.setattr("cpp_gis.files.osm.pbf.WHOLE_FILE_NODES", -1)

@@ -120,6 +120,8 @@ class _Reader:
             for relation, members, tags in block.relations(is_area):
                 if members:
                     self.data.add_relation(relation, members, tags)
+                else:
+                    self.data.remove("r", relation)  # it may have been an area in an earlier version
 
     def read_ways(self) -> None:
         """Store the ways that have a node in the window."""
@@ -127,7 +129,7 @@ class _Reader:
         for block in self._blocks(self._way_blocks):
             for ways in block.ways():
                 self.data.remove("w", ways.ids.item(0))  # an earlier version may end the block before
-                chosen = np.flatnonzero(_are_latest(ways.ids))
+                chosen = np.flatnonzero(_are_latest(ways.ids) & ~ways.deleted)
                 if self._window:
                     inside = (
                         self._window(ways.lon_lat)
@@ -173,7 +175,7 @@ class _Reader:
     def _store_nodes(self, nodes: Nodes, is_wanted: Bools | bool) -> None:
         if not np.any(is_wanted):
             return
-        is_kept = is_wanted & _are_latest(nodes.ids)
+        is_kept = is_wanted & _are_latest(nodes.ids) & ~nodes.deleted
         if np.ravel(is_wanted)[0]:
             self.data.remove("n", nodes.ids.item(0))  # an earlier version may end the block before
         self._store_places(nodes.ids[is_kept], nodes.lon_lat[is_kept])

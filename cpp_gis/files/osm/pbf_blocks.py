@@ -16,7 +16,7 @@ from google.protobuf import descriptor_pb2, message_factory
 from google.protobuf.message import DecodeError
 from numpy.typing import NDArray
 
-from cpp_gis.arrays import Floats, Ints
+from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.files.columns import composed
 from cpp_gis.files.osm.data import Member, Tags
 
@@ -27,6 +27,8 @@ MAX_VARINT_BYTES = 10
 KNOWN_FEATURES = {b"OsmSchema-V0.6", b"DenseNodes", b"HistoricalInformation"}
 DEFAULT_GRANULARITY = 100
 NANODEGREES = 1e9
+# The field ``visible`` with the value false.
+NOT_VISIBLE = b"\x30\x00"
 
 # The fields that are read, by number; a star marks a list. Packed numbers are left as bytes, for NumPy.
 _MESSAGES = {
@@ -42,18 +44,24 @@ _MESSAGES = {
     },
     "Strings": {1: "bytes* texts"},
     "Group": {1: "Node* nodes", 2: "Dense dense", 3: "Way* ways", 4: "Relation* relations"},
-    "Node": {1: "sint64 id", 2: "bytes keys", 3: "bytes vals", 8: "sint64 lat", 9: "sint64 lon"},
-    "Dense": {1: "bytes ids", 8: "bytes lats", 9: "bytes lons", 10: "bytes keys_vals"},
+    "Node": {
+        **{1: "sint64 id", 2: "bytes keys", 3: "bytes vals", 4: "bytes info"},
+        **{8: "sint64 lat", 9: "sint64 lon"},
+    },
+    "Info": {6: "bool visible"},
+    "Dense": {1: "bytes ids", 5: "DenseInfo info", 8: "bytes lats", 9: "bytes lons", 10: "bytes keys_vals"},
+    "DenseInfo": {6: "bytes visible"},
     "Way": {
         1: "int64 id",
         2: "bytes keys",
         3: "bytes vals",
+        4: "bytes info",
         8: "bytes refs",
         9: "bytes lats",
         10: "bytes lons",
     },
     "Relation": {
-        **{1: "int64 id", 2: "bytes keys", 3: "bytes vals"},
+        **{1: "int64 id", 2: "bytes keys", 3: "bytes vals", 4: "bytes info"},
         **{8: "int32* roles", 9: "sint64* refs", 10: "int32* kinds"},
     },
 }
@@ -92,6 +100,7 @@ class Nodes:
     """A run of nodes. Their tags are decoded on demand."""
 
     ids: Ints
+    deleted: Bools
     lon_lat: Floats
     tags: Callable[[], TagTable]
 
@@ -104,6 +113,7 @@ class Ways:
     """
 
     ids: Ints
+    deleted: Bools
     nodes: Ints
     lon_lat: Floats | None
     starts: Ints
@@ -139,11 +149,17 @@ class Block:
         return (self._ways(list(group.ways)) for group in self._message.groups if group.ways)
 
     def relations(self, is_wanted: Callable[[Tags], bool]) -> Iterator[tuple[int, list[Member], Tags]]:
-        """Yield the id, members and tags of each relation. One that is not wanted is given no members."""
+        """Yield the id, members and tags of each relation. One that is not wanted is given no members.
+
+        One that is deleted is given no tags either.
+        """
         relations = [relation for group in self._message.groups for relation in group.relations]
         all_tags = self._tags(relations).of(np.arange(len(relations)))
         for relation, tags in zip(relations, all_tags, strict=True):
-            yield relation.id, self._members(relation) if is_wanted(tags) else [], tags
+            if _is_deleted(relation.info):
+                yield relation.id, [], {}
+            else:
+                yield relation.id, self._members(relation) if is_wanted(tags) else [], tags
 
     def _members(self, relation: Any) -> list[Member]:
         parts = zip(relation.kinds, accumulate(relation.refs), relation.roles, strict=True)
@@ -153,11 +169,14 @@ class Block:
         ids, lon, lat = (_signed(_varints(packed)).cumsum() for packed in (dense.ids, dense.lons, dense.lats))
         if not len(ids) == len(lon) == len(lat):
             raise ValueError("nodes lack their positions")
-        return Nodes(ids, self._degrees(lon, lat), lambda: self._dense_tags(dense.keys_vals))
+        deleted = _varints(dense.info.visible) == 0 if dense.info.visible else np.zeros(len(ids), bool)
+        if len(deleted) != len(ids):
+            raise ValueError("nodes lack their visibility")
+        return Nodes(ids, deleted, self._degrees(lon, lat), lambda: self._dense_tags(dense.keys_vals))
 
     def _plain_nodes(self, nodes: list[Any]) -> Nodes:
         ids, lon, lat = np.array([(node.id, node.lon, node.lat) for node in nodes], np.int64).T
-        return Nodes(ids, self._degrees(lon, lat), lambda: self._tags(nodes))
+        return Nodes(ids, _are_deleted(nodes), self._degrees(lon, lat), lambda: self._tags(nodes))
 
     def _degrees(self, lon: Ints, lat: Ints) -> Floats:
         block = self._message
@@ -172,7 +191,8 @@ class Block:
             if not len(nodes) == len(lon) == len(lat):
                 raise ValueError("ways lack some of their positions")
             lon_lat = self._degrees(lon, lat)
-        return Ways(np.array([way.id for way in ways]), nodes, lon_lat, starts, lambda: self._tags(ways))
+        ids = np.array([way.id for way in ways])
+        return Ways(ids, _are_deleted(ways), nodes, lon_lat, starts, lambda: self._tags(ways))
 
     def _tags(self, objects: list[Any]) -> TagTable:
         keys, starts = _varint_lists([item.keys for item in objects])
@@ -206,6 +226,18 @@ def blocks(stream: BinaryIO, offset: int = 0) -> Iterator[Block]:
             raise ValueError("a block is of an unknown kind")
         elif unknown := set(_parse("HeaderBlock", content).required_features) - KNOWN_FEATURES:
             raise ValueError(f"it needs the unknown feature {min(unknown).decode(errors='replace')}")
+
+
+def _are_deleted(objects: list[Any]) -> Bools:
+    return np.array([_is_deleted(item.info) for item in objects], bool)
+
+
+def _is_deleted(info: bytes) -> bool:
+    """Tell whether an object is marked ``visible=false``. Few are, so few have their metadata parsed."""
+    if NOT_VISIBLE not in info:
+        return False
+    parsed = _parse("Info", info)
+    return bool(parsed.HasField("visible") and not parsed.visible)
 
 
 def _take(stream: BinaryIO, size: int, most: int) -> bytes:
