@@ -4,16 +4,20 @@ A hidden manifest holds the name and checksum of each file of the last run. Only
 replaced or removed.
 """
 
+import errno
 import hashlib
 import itertools
 import json
 import logging
 import os
 import re
+import secrets
 import shutil
-import tempfile
-from collections.abc import Callable, Collection, Iterable
-from contextlib import suppress
+import signal
+import threading
+import time
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cpp_gis.errors import InputError, spelled
@@ -24,6 +28,9 @@ log = logging.getLogger(__name__)
 
 MANIFEST = ".cpp-gis.json"
 STAGES = "stages"
+# No run writes for this long, so an older draft is that of a run that was killed.
+ABANDONED_AFTER_S = 3600
+_DRAFT_NAME = re.compile(r"\.cpp-gis-\w{8}")
 _OUR_NAMES = re.compile(
     rf"summary\.json|unserved\.geojson|stops\.csv|(?P<in_stages>{STAGES}/)?"
     rf"tour(-(?P<route>\d+))?(?P<stage>-stage-\d+)?\.(?P<suffix>{'|'.join(FORMATS)})"
@@ -62,18 +69,66 @@ def replace_results(
     """
     folder = Path(folder).expanduser()
     try:
-        _check_writable(folder)
-        folder.mkdir(parents=True, exist_ok=True)
-        # Inside the folder, so that every move is a rename on one file system.
-        work = Path(tempfile.mkdtemp(prefix=".cpp-gis-", dir=folder))
-        try:
-            (work / "new").mkdir()
-            write(work / "new")
-            return _swap(folder, work, inputs)
-        finally:
-            shutil.rmtree(work, ignore_errors=True)
+        with _cleaning_up_on_sigterm():
+            _check_writable(folder)
+            folder.mkdir(parents=True, exist_ok=True)
+            _remove_abandoned_drafts(folder)
+            # Inside the folder, so that every move is a rename on one file system.
+            with _draft_folder(folder) as work:
+                (work / "new").mkdir()
+                write(work / "new")
+                return _swap(folder, work, inputs)
     except OSError as error:
         raise _cannot_write(folder, error) from error
+
+
+@contextmanager
+def _draft_folder(parent: Path) -> Iterator[Path]:
+    """Make a hidden folder for the time of the block.
+
+    `tempfile` will not do on Windows. It retries almost for ever where it may not write, and files that are
+    moved out of its folders can be read only by their owner.
+    """
+    draft = parent / f".cpp-gis-{secrets.token_hex(4)}"
+    try:
+        draft.mkdir()
+        yield draft
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _remove_abandoned_drafts(folder: Path) -> None:
+    """Clear up after runs that were killed outright. A draft that holds earlier results is left."""
+    for draft in folder.iterdir():
+        with suppress(OSError):
+            is_draft = _DRAFT_NAME.fullmatch(draft.name) and os.listdir(draft) == ["new"]  # noqa: PTH208
+            if is_draft and time.time() - draft.stat().st_mtime > ABANDONED_AFTER_S:
+                shutil.rmtree(draft)
+
+
+class _Terminated(BaseException):
+    """SIGTERM has arrived."""
+
+
+@contextmanager
+def _cleaning_up_on_sigterm() -> Iterator[None]:
+    """Let SIGTERM unwind the block before it ends the process, unless the program handles it itself."""
+
+    def unwind(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a second one must not cut the cleaning short
+        raise _Terminated
+
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    if not is_main_thread or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, unwind)
+    try:
+        yield
+    finally:
+        has_arrived = signal.signal(signal.SIGTERM, signal.SIG_DFL) == signal.SIG_IGN
+        if has_arrived:
+            signal.raise_signal(signal.SIGTERM)
 
 
 def _swap(folder: Path, work: Path, inputs: Iterable[str | Path]) -> list[Path]:
@@ -162,7 +217,8 @@ def _check_writable(folder: Path) -> None:
         raise InputError(
             f"{nearest} is a file, not a folder. Choose another output folder with {spelled('folder')}."
         )
-    tempfile.TemporaryFile(dir=nearest).close()
+    with _draft_folder(nearest):
+        pass
 
 
 def _last_run(folder: Path) -> dict[str, str]:
@@ -193,7 +249,11 @@ def _reading_order(path: Path) -> tuple[int, bool, str, int, str]:
 
 
 def _cannot_write(folder: Path, error: OSError) -> InputError:
-    return InputError(
-        f"Cannot write the results to {folder}: {error.strerror or error}. Close any program that has "
-        f"them open, or choose another output folder with {spelled('folder')}."
-    )
+    another = f"another output folder with {spelled('folder')}"
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        remedy = f"Free some space on that disk, or choose {another}"
+    elif os.name == "nt" and isinstance(error, PermissionError):  # only Windows locks open files
+        remedy = f"Close any program that has them open, or choose {another}"
+    else:
+        remedy = f"Choose {another}"
+    return InputError(f"Cannot write the results to {folder}: {error.strerror or error}. {remedy}.")

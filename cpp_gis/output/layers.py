@@ -1,6 +1,9 @@
 """The tour as layers for a GIS: GeoJSON and GeoPackage."""
 
+import errno
 import json
+import os
+import shutil
 from pathlib import Path
 
 import geopandas as gpd
@@ -16,6 +19,8 @@ from cpp_gis.planning.itinerary import Itinerary
 
 # Seven decimals of a degree are about a centimetre, and what OpenStreetMap stores.
 DECIMALS = 7
+# More than a city's GeoPackage takes. If writing fails with less room than this, that is taken for the cause.
+AMPLE_SPACE_BYTES = 100_000_000
 
 
 def tour_layer(itinerary: Itinerary) -> gpd.GeoDataFrame:
@@ -87,17 +92,26 @@ def write_geopackage(itinerary: Itinerary, units: str, path: Path) -> None:
         layers["stops"] = ("Point", _layer(stops, itinerary.stop_points))
     if itinerary.facilities:
         layers["facilities"] = ("Point", facilities_layer(itinerary))
-    credit = {"DESCRIPTION": itinerary.streets.credit} if itinerary.streets.credit else None
     for name, (kind, layer) in layers.items():
-        # QGIS on a GDAL older than 3.7 warns about the newest version, of which nothing is needed.
+        _add_to_geopackage(path, name, kind, layer, itinerary.streets.credit)
+
+
+def _add_to_geopackage(path: Path, name: str, kind: str, layer: gpd.GeoDataFrame, credit: str) -> None:
+    try:
         layer.to_file(
             path,
             layer=name,
             driver="GPKG",
             geometry_type=kind,
-            layer_options=credit,
+            layer_options={"DESCRIPTION": credit} if credit else None,
+            # QGIS on a GDAL older than 3.7 warns about the newest version, of which nothing is needed.
             dataset_options={"VERSION": "1.2"},
         )
+    except RuntimeError as error:
+        # GDAL tells of a full disk in many ways, such as a table that is missing.
+        if "disk is full" in str(error) or shutil.disk_usage(path.parent).free < AMPLE_SPACE_BYTES:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)) from error
+        raise
 
 
 def _layer(table: pd.DataFrame, geometry: gpd.GeoSeries) -> gpd.GeoDataFrame:

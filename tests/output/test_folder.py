@@ -1,12 +1,16 @@
 import errno
 import json
+import os
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 from cpp_gis.errors import InputError
 from cpp_gis.options.table import OutputOptions
-from cpp_gis.output.folder import MANIFEST, check_folder
+from cpp_gis.output.folder import MANIFEST, check_folder, replace_results
 from tests.output.drawn import TOUR, block
 
 TWO_ROUTES = ("bsb", "bcdab")
@@ -101,6 +105,60 @@ def test_a_failure_while_writing_leaves_the_earlier_results_whole(
     with pytest.raises(reported):
         saved(block(*TWO_ROUTES), "gpx")
     assert contents(folder) == before
+
+
+TERMINATED_WHILE_WRITING = """
+import signal, sys
+from cpp_gis.output.folder import replace_results
+
+def write(draft):
+    (draft / "tour.gpx").write_text("half")
+    signal.raise_signal(signal.SIGTERM)
+
+replace_results(sys.argv[1], write)
+"""
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows ends a process without a signal")
+def test_sigterm_ends_the_process_and_leaves_no_draft(saved):
+    folder = saved(block(TOUR), "gpx")
+    before = contents(folder)
+    ended = subprocess.run([sys.executable, "-c", TERMINATED_WHILE_WRITING, folder], check=False)
+    assert ended.returncode == -signal.SIGTERM
+    assert contents(folder) == before
+
+
+def test_the_draft_of_a_killed_run_goes_unless_it_may_be_in_use_or_holds_results(saved):
+    folder = saved(block(TOUR), "gpx")
+    for name in (".cpp-gis-killed00/new", ".cpp-gis-running0/new", ".cpp-gis-swapping/new"):
+        (folder / name).mkdir(parents=True)
+    (folder / ".cpp-gis-swapping/old").mkdir()
+    for name in (".cpp-gis-killed00", ".cpp-gis-swapping"):
+        os.utime(folder / name, (0, 0))
+    saved(block(TOUR), "gpx")
+    assert {path.name for path in folder.glob(".cpp-gis-*")} == {".cpp-gis-running0", ".cpp-gis-swapping"}
+
+
+@pytest.mark.parametrize(
+    ("code", "advice"), [(errno.ENOSPC, "Free some space"), (errno.EDQUOT, "Free"), (errno.EROFS, "Choose")]
+)
+def test_the_advice_suits_the_failure(tmp_path, code, advice):
+    def write(_):
+        raise OSError(code, "Cause")
+
+    with pytest.raises(InputError, match=rf"Cause\. {advice}"):
+        replace_results(tmp_path, write)
+
+
+def test_a_disk_that_fills_under_the_geopackage_is_told_like_any_other(saved, monkeypatch):
+    from pyogrio.errors import FeatureError
+
+    def fail(*_, **__):
+        raise FeatureError("failed to execute insert : database or disk is full")
+
+    monkeypatch.setattr("geopandas.GeoDataFrame.to_file", fail)
+    with pytest.raises(InputError, match="Free some space"):
+        saved(block(TOUR), "gpkg")
 
 
 def test_checking_a_folder_creates_nothing(tmp_path):
