@@ -43,7 +43,7 @@ _LAYOUT = Layout(
 )
 _LABELS = ("id", "gid", "segmentid", "name", "arc", "edge", "link", "street", "note", "notes", "comment")
 # What programs write for a value that they lack, and for a long id whose last digits they have dropped.
-_LOST_NODE = re.compile(r"#[A-Z/0]+[!?]|#N/A|n/a|N/A|nan|NaN|NULL|\d[.,]?\d*E\+\d+")
+_LOST_NODE = re.compile(r"n/a|N/A|nan|NaN|NULL|\d[.,]?\d*E\+\d+")
 
 
 def read_edge_list(path: FilePath, columns: Mapping[str, str] | None = None) -> EdgeList:

@@ -1,5 +1,6 @@
 """Tables of stops: the user's own rows, each with coordinates or an address."""
 
+import logging
 import math
 import os
 import re
@@ -16,12 +17,16 @@ from cpp_gis.arrays import Floats
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.files.addresses import ADDRESS, STREET, Address, address_columns, read_addresses
 from cpp_gis.files.columns import as_text, listing, plain_name
+from cpp_gis.files.error_cells import error_fault, is_error
 from cpp_gis.files.geodesy import Geometries
 from cpp_gis.files.layer_formats import has_known_format
 from cpp_gis.files.layers import is_layer_address, read_layer
 from cpp_gis.files.opening import FilePath, existing_file, unpacked
 from cpp_gis.files.tables import Layout, Table, is_table, read_table
+from cpp_gis.files.unit_rows import without_unit_row
 from cpp_gis.units import Axis, parse_coordinate, parse_point
+
+log = logging.getLogger(__name__)
 
 _COORDINATES = Layout(
     spellings={
@@ -51,9 +56,6 @@ _TOTAL = re.compile(
     r"(general|generale|geral)?|gesamt|insgesamt|yhteensa|итого|合計)"
     r"\d*(weight|gewicht|poids|peso|kg|parcels?|packages?|pakete|colis|colli|stops?|items?)?\d*"
 )
-_UNIT = re.compile(
-    r"(dec|decimal)?(deg|degrees?|grad|dd)?[nsew]?|wgs84|kg|g|lbs?|t|l|m|m3|km|min|h|hhmm|pcs|text"
-)
 _NOTHING = frozenset({"", "na", "nan", "null", "none", "pointempty"})
 
 
@@ -80,7 +82,7 @@ class Sheet:
 def read_points(source: FilePath | pd.DataFrame, address_column: str | None = None) -> Sheet:
     """Read a table of coordinates or addresses. It is an error only if no row has either."""
     table = read_table(source, _COORDINATES, _address_layout(address_column))
-    addresses = read_addresses(table.rows, address_column)
+    addresses, address_faults = _addresses(table.rows, address_column)
     lon_lat, faults = _coordinates(table)
     is_last = address_columns(table.rows, address_column)[:1] == [table.rows.columns[-1]]
     # Commas in an address at the end of a row do no harm.
@@ -90,11 +92,15 @@ def read_points(source: FilePath | pd.DataFrame, address_column: str | None = No
     lon_lat[table.rows.index.isin(list(faults))] = np.nan
     geometry = shapely.points(lon_lat)
     geometry[np.isnan(lon_lat[:, 0])] = None
-    sheet = _sheet(table.rows, geometry, addresses, [faults.get(row, "") for row in table.rows.index])
+    faults_by_row = [
+        faults.get(row) or own for row, own in zip(table.rows.index, address_faults, strict=True)
+    ]
+    sheet = _sheet(table.rows, geometry, addresses, faults_by_row)
     if sheet.rows.empty:
         raise InputError(f"{table.source} has only totals or units below its header.")
     if all(sheet.problems) and not any(sheet.addresses):
         raise InputError(f"{table.source} has no usable row. Row {sheet.rows.index[0]}: {sheet.problems[0]}")
+    _warn_of_error_cells(table.source, sheet.rows)
     return replace(sheet, delimiter=table.delimiter)
 
 
@@ -120,7 +126,41 @@ def _sheet_of_layer(layer: gpd.GeoDataFrame, address_column: str | None) -> Shee
     rows = as_text(pd.DataFrame(layer.drop(columns="geometry")))
     geometry = layer.geometry.to_numpy(copy=True)
     geometry[shapely.is_empty(geometry)] = None
-    return _sheet(rows, geometry, read_addresses(rows, address_column), [""] * len(rows))
+    if len(rows) and geometry[0] is None:
+        rows = without_unit_row(rows)
+        geometry = geometry[len(geometry) - len(rows) :]
+    return _sheet(rows, geometry, *_addresses(rows, address_column))
+
+
+def _addresses(rows: pd.DataFrame, column: str | None) -> tuple[list[Address | None], list[str]]:
+    """Return each row's address, and the fault of each row whose street or number is an error cell.
+
+    An error in its town or postcode counts as an empty cell.
+    """
+    addresses = read_addresses(rows, column)
+    faults = [""] * len(rows)
+    errors = rows.map(is_error).to_numpy(bool)
+    if not errors.any():
+        return addresses, faults
+    without_errors = read_addresses(rows.mask(errors, ""), column)
+    for row in np.flatnonzero(errors.any(axis=1)).tolist():
+        address = addresses[row]
+        written = f"{address.text} {address.number}" if address else ""
+        spoilt = [
+            (name, cell) for name, cell in rows.iloc[row][errors[row]].items() if cell.strip() in written
+        ]
+        addresses[row] = None if spoilt else without_errors[row]
+        faults[row] = " ".join(f"Column {name!r}: {error_fault(cell)}" for name, cell in spoilt)
+    return addresses, faults
+
+
+def _warn_of_error_cells(source: str, rows: pd.DataFrame) -> None:
+    places = np.argwhere(rows.map(is_error).to_numpy(bool))
+    if len(places):
+        cells = (
+            f"{rows.iat[row, n].strip()} in row {rows.index[row]} of {rows.columns[n]!r}" for row, n in places
+        )
+        log.warning("%s has cells that show an error: %s.", source, listing(cells, most=5))
 
 
 def sheet_of_address(text: str) -> Sheet:
@@ -146,20 +186,14 @@ def _address_layout(column: str | None) -> Layout:
 def _sheet(
     rows: pd.DataFrame, geometry: Geometries, addresses: list[Address | None], faults: list[str]
 ) -> Sheet:
-    """Leave out totals and units, and give a problem to each other row that says nothing of its place."""
+    """Leave out totals, and give a problem to each other row that has no geometry and no address."""
     problems = [
-        fault or ("It has no coordinates and no address." if shape is None and address is None else "")
+        "" if shape is not None else fault or ("" if address else "It has no coordinates and no address.")
         for fault, shape, address in zip(faults, geometry, addresses, strict=True)
     ]
-    sheet, cells = Sheet(rows, geometry, addresses, problems), rows.to_numpy(object)
-    first = int(len(rows) > 0 and geometry[0] is None and _is_units(cells[0]))
-    return sheet.take([row for row in range(first, len(rows)) if not _is_total(sheet, cells, row)])
-
-
-def _is_units(cells: NDArray[np.object_]) -> bool:
-    """Tell whether a row only gives the units of the header above it."""
-    filled = [cell for cell in cells if cell.strip()]
-    return len(filled) > 1 and all(_UNIT.fullmatch(plain_name(cell)) for cell in filled)
+    sheet = Sheet(rows, geometry, addresses, problems)
+    cells = rows.to_numpy(object)
+    return sheet.take([row for row in range(len(rows)) if not _is_total(sheet, cells, row)])
 
 
 def _is_total(sheet: Sheet, cells: NDArray[np.object_], row: int) -> bool:
@@ -199,6 +233,9 @@ def _coordinates(table: Table) -> tuple[Floats, dict[int, str]]:
     columns = _coordinate_columns(table)
     lon_lat, faults = np.full((len(table.rows), 2), np.nan), {}
     for position, (row, *cells) in enumerate(table.rows[columns].itertuples()):
+        if spoilt := [(name, cell) for name, cell in zip(columns, cells, strict=True) if is_error(cell)]:
+            faults[row] = f"Column {spoilt[0][0]!r}: {error_fault(spoilt[0][1])}"
+            continue
         if all(plain_name(cell) in _NOTHING for cell in cells):
             continue
         try:

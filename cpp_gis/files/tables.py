@@ -24,17 +24,10 @@ from cpp_gis.files.columns import (
     listing,
     matching_columns,
 )
-from cpp_gis.files.opening import (
-    ZIP_MARK,
-    FilePath,
-    damaged,
-    existing_file,
-    format_suffix,
-    head,
-    marked_encoding,
-    unpacked,
-    zip_members,
-)
+from cpp_gis.files.error_cells import error_fault, is_error
+from cpp_gis.files.opening import FilePath, damaged, existing_file, format_suffix, marked_encoding, unpacked
+from cpp_gis.files.unit_rows import without_unit_row
+from cpp_gis.files.workbooks import is_workbook, read_workbook
 
 log = logging.getLogger(__name__)
 
@@ -42,12 +35,11 @@ Grid: TypeAlias = list[list[str]]
 # Each call reads the rows anew from the top.
 Reader: TypeAlias = Callable[[], Iterator[list[str]]]
 
-SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 DELIMITERS = ",;\t| "
 # Room for a title and notes above the header.
 HEADER_WITHIN_ROWS = 50
 
-_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 
 
@@ -89,10 +81,17 @@ class Table:
     long_rows: Mapping[int, str] = dataclasses.field(default_factory=dict)
 
     def cells(self, field: str) -> list[tuple[int, str]]:
-        """List a field's cells, trimmed, with their rows. They are empty if it has no column."""
+        """List a field's cells, trimmed, with their rows. They are empty if it has no column.
+
+        Raises `InputError` for a cell that shows a spreadsheet's error.
+        """
         if field not in self.columns:
             return [(row, "") for row in self.rows.index]
-        return [(row, cell.strip()) for row, cell in self.rows[self.columns[field]].items()]
+        cells = [(row, cell.strip()) for row, cell in self.rows[self.columns[field]].items()]
+        for row, cell in cells:
+            if is_error(cell):
+                raise self.bad_cell(row, field, error_fault(cell))
+        return cells
 
     def bad_cell(self, row: int, field: str, problem: object) -> InputError:
         """Make the error for one cell."""
@@ -117,8 +116,7 @@ def read_table(source: FilePath | pd.DataFrame, *layouts: Layout) -> Table:
         raise _no_header("The table", list(rows.columns), layouts[-1])
     file = existing_file(source)
     with unpacked(file) as plain:
-        is_workbook = head(plain).startswith((ZIP_MARK, _OLD_EXCEL_MARK))
-        readings = list(_sheets(plain) if is_workbook else _delimited(plain))
+        readings = list(_sheets(plain) if is_workbook(plain) else _delimited(plain))
     tops = [list(_first_rows(grid())) for _, grid in readings]
     header = None
     for layout in layouts:
@@ -180,6 +178,9 @@ def _no_header(source: str, header: list[str], layout: Layout) -> InputError:
 def _table(source: str, rows: pd.DataFrame, layout: Layout, delimiter: str = "") -> Table:
     if rows.empty:
         raise InputError(f"{source} has no rows below its header. Check that it was saved whole.")
+    rows = without_unit_row(rows)
+    if rows.empty:
+        raise InputError(f"{source} has only totals or units below its header.")
     columns = {}
     for field, spellings in layout.spellings.items():
         by_spelling = (matching_columns(rows.columns, [spelling]) for spelling in spellings)
@@ -204,8 +205,7 @@ def _rows_below(
                 "Put quotes around a value that holds the separator, such as a decimal comma."
             )
             cells[width - 1 :] = [f"{delimiter} ".join(cells[width - 1 :])]
-        is_comment = cells and cells[0].startswith("#" if len(cells) == 1 else "# ") and not any(cells[1:])
-        if any(cell.strip() for cell in cells) and cells != header and not is_comment:
+        if any(cell.strip() for cell in cells) and cells != header and not _is_comment(cells):
             rows[number] = (cells + [""] * width)[:width]
     names = distinct_names(cell.strip() for cell in header)
     frame = pd.DataFrame(list(rows.values()), list(rows), names, dtype=object)
@@ -213,17 +213,13 @@ def _rows_below(
     return frame.loc[:, [not spacer for spacer in is_spacer]], long_rows
 
 
-def _sheets(file: Path) -> Iterator[tuple[str, Reader]]:
-    from python_calamine import CalamineError, CalamineWorkbook
+def _is_comment(cells: list[str]) -> bool:
+    mark = "#" if len(cells) == 1 else "# "
+    return cells[0].startswith(mark) and not any(cells[1:]) and not is_error(cells[0])
 
-    if head(file).startswith(ZIP_MARK):
-        zip_members(file)
-    try:
-        with file.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as workbook:
-            sheets = [workbook.get_sheet_by_name(name).to_python(False) for name in workbook.sheet_names]
-    except (CalamineError, OSError, ValueError) as error:
-        raise damaged(file, "a spreadsheet", error) from error
-    for sheet in sheets:
+
+def _sheets(file: Path) -> Iterator[tuple[str, Reader]]:
+    for sheet in read_workbook(file):
         yield "", partial(_cell_texts, sheet)
 
 

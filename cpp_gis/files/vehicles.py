@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -10,12 +10,14 @@ import pandas as pd
 
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.files.columns import listing, plain_name, unit_in_name
-from cpp_gis.files.numbers import read_numbers
+from cpp_gis.files.error_cells import is_error
+from cpp_gis.files.numbers import FULL_WIDTH, read_numbers
 from cpp_gis.files.opening import FilePath
 from cpp_gis.files.points import is_total_label
 from cpp_gis.files.tables import Layout, Table, read_table
+from cpp_gis.files.unit_rows import THINGS
 from cpp_gis.options import kinds
-from cpp_gis.options.loads import Amount
+from cpp_gis.options.loads import Amount, unit_named
 from cpp_gis.units import parse_point
 
 Value = TypeVar("Value")
@@ -29,7 +31,7 @@ _SPELLINGS = {
     "end": ("end",),
     "end_lat": (f"end{_LATITUDE}",),
     "end_lon": (f"end{_LONGITUDE}",),
-    "capacity": ("capacity(kg|t|tonnes|lbs?|l|litres|liters|m3)?",),
+    "capacity": ("capacity(kg|t|tonnes|lbs?|l|litres|liters|m3|bins|parcels|stops)?",),
     "max_time": ("maxtime(s|min|minutes|h|hours)?",),
     "max_length": ("maxlength(m|km|mi|miles)?",),
     "count": ("count",),
@@ -60,7 +62,7 @@ class VehicleRow:
 
 
 def read_vehicles(source: FilePath | pd.DataFrame) -> tuple[list[VehicleRow], list[str]]:
-    """Return the rows whose count is not 0, and a warning of any columns that were not read."""
+    """Return the rows whose count is not 0, and warnings of what was assumed or not read."""
     if not isinstance(source, str | os.PathLike | pd.DataFrame):
         raise InputError(f"{spelled('fleet')} takes a path or a DataFrame, not a {type(source).__name__}.")
     table = _without_totals(read_table(source, _LAYOUT))
@@ -78,33 +80,62 @@ def read_vehicles(source: FilePath | pd.DataFrame) -> tuple[list[VehicleRow], li
     rows = [VehicleRow(*cells) for cells in zip(*columns, strict=True) if cells[-1]]
     if not rows:
         raise InputError(f"{table.source} has no vehicle: every count is 0.")
-    unread = listing(column for column in table.rows if column not in table.columns.values())
-    return rows, [f"{table.source}: the columns read are {_COLUMNS}. Left out: {unread}."] if unread else []
+    return rows, list(_warnings(table))
+
+
+def _warnings(table: Table) -> Iterator[str]:
+    if unread := listing(column for column in table.rows if column not in table.columns.values()):
+        yield f"{table.source}: the columns read are {_COLUMNS}. Left out: {unread}."
+    own_unit = _own_unit(table)
+    if own_unit and not THINGS.fullmatch(own_unit):
+        yield (
+            f"{table.source}: {own_unit!r} is none of the units kg, t, lb, l and m3, so the capacities are "
+            f"bare numbers. {spelled('demand')} must count the same thing."
+        )
+
+
+def _own_unit(table: Table) -> str:
+    """Return the word in a header such as ``Capacity (bins)``, unless it is a weight or a volume."""
+    word = unit_in_name(table.columns.get("capacity", ""), "capacity")
+    is_word = re.fullmatch(r"[^\W\d][\w .]*", word) and not re.search(r"\d\d", word)
+    return word if is_word and not any(map(unit_named, word.split())) else ""
 
 
 def _without_totals(table: Table) -> Table:
     """Leave out a row of sums, and a line of mere signs such as a rule."""
-    is_vehicle = [
-        not is_total_label(name) and any(plain_name(cell) for cell in table.rows.loc[row])
-        for row, name in table.cells("name")
-    ]
-    return replace(table, rows=table.rows[is_vehicle])
+
+    def is_vehicle(row: pd.Series) -> bool:
+        name = row[table.columns["name"]] if "name" in table.columns else ""
+        return not is_total_label(name) and any(plain_name(cell) or is_error(cell) for cell in row)
+
+    return replace(table, rows=table.rows[[is_vehicle(row) for _, row in table.rows.iterrows()]])
 
 
 def _with_plain_numbers(table: Table) -> Table:
     """Write the quantities with a decimal point and their unit, which may be in the column's name."""
     fields = [field for field in ("capacity", "max_length", "max_time", "count") if field in table.columns]
-    found = {field: [_QUANTITY.fullmatch(cell) for _, cell in table.cells(field)] for field in fields}
+    found = {
+        field: [_QUANTITY.fullmatch(cell.translate(FULL_WIDTH)) for _, cell in table.cells(field)]
+        for field in fields
+    }
     digits = {table.columns[field]: [own[1] if own else "" for own in found[field]] for field in fields}
     numbers = read_numbers(replace(table, rows=table.rows.assign(**digits)), fields)
     plain = {}
     for field, values in zip(fields, numbers, strict=True):
-        unit = "" if field == "count" else unit_in_name(table.columns[field], field)
         cells = zip(table.cells(field), found[field], values, strict=True)
         plain[table.columns[field]] = [
-            f"{value:.15g}{own[2] or unit}" if own else cell for (_, cell), own, value in cells
+            f"{value:.15g} {_unit(table, field, own[2])}".strip() if own else cell
+            for (_, cell), own, value in cells
         ]
     return replace(table, rows=table.rows.assign(**plain))
+
+
+def _unit(table: Table, field: str, written: str | None) -> str:
+    """Return the unit of a quantity: the one written in its cell, or else that of its column."""
+    in_name = "" if field == "count" else unit_in_name(table.columns[field], field)
+    unit = written or in_name
+    is_bare = field == "capacity" and (THINGS.fullmatch(unit) or unit.lower() == _own_unit(table).lower())
+    return "" if is_bare else unit
 
 
 def _with_points(table: Table, field: str) -> Table:

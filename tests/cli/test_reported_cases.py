@@ -29,6 +29,10 @@ def figures(result):
 def test_the_right_result(command, tmp_path, case):
     shutil.copytree(FOLDER, tmp_path, dirs_exist_ok=True)
     outcome = command(*shlex.split(case["command"]), "--json", "--quiet")
+    if case["right result"].startswith("refuses="):
+        assert outcome.status == 1
+        assert case["right result"].removeprefix("refuses=") in outcome.err
+        return
     assert outcome.status == 0, outcome.err
     found = figures(json.loads(outcome.out))
     for claim in case["right result"].split():

@@ -167,7 +167,7 @@ def test_a_negative_cost_of_pgrouting_forbids_its_direction(tmp_path, caplog):
         ("from,to,cost\na,b,nan", "row 2"),
         ("from,to,cost\na,b,-1", "row 2.*negative"),
         ("from,to,cost\na,b,", "row 2.*missing"),
-        ("from,to,cost\n1,#N/A,1", "row 2, column 'to'.*lost"),
+        ("from,to,cost\n1,#N/A,1", "row 2, column 'to'.*the error #N/A"),
         ("from,to,cost\n1.23457E+11,2,1", "row 2, column 'from'.*rounded"),
         ("from,to,cost\na,,1", "row 2, column 'to'"),
         ("from,to,cost,oneway\na,b,1,maybe", "row 2.*'maybe'"),

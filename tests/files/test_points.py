@@ -128,7 +128,7 @@ def test_a_fault_is_named_with_its_row(tmp_path, content, message):
     ("row", "problem"),
     [
         ("#2,,", "no coordinates"),
-        ("Kim,#N/A,#N/A", "no coordinates"),
+        ("Kim,#N/A,#N/A", "the error #N/A"),
         ("Kim,0,0", "no coordinates"),
         ("Kim,48,", "longitude is missing"),
         ("Kim,480,11", "latitude"),
