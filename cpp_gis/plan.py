@@ -12,6 +12,7 @@ import pandas as pd
 from cpp_gis.options.kinds import Quantity
 from cpp_gis.options.table import Options, OutputOptions
 from cpp_gis.output.directions.sheet import directions
+from cpp_gis.output.language import load_language
 from cpp_gis.output.layers import tour_layer, unserved_layer
 from cpp_gis.output.save import save_results
 from cpp_gis.output.text import distance_text
@@ -56,15 +57,18 @@ class Plan:
         """Return the rows of ``tour.geojson``: one for each passage, in longitude and latitude."""
         return tour_layer(self._itinerary)
 
-    def directions(self, *, units: str | None = None) -> pd.DataFrame:
-        """Return the rows of ``tour.csv``, in ``"metric"`` or ``"imperial"`` units."""
-        return directions(self._itinerary, self._output(units).units)
+    def directions(self, *, units: str | None = None, language: str | None = None) -> pd.DataFrame:
+        """Return the rows of ``tour.csv``, in ``"metric"`` or ``"imperial"`` units, and in a language."""
+        output = self._output(units, language)
+        return directions(self._itinerary, output.units, load_language(output.language))
 
-    def explore(self, *, units: str | None = None, tiles: str | None = None) -> "folium.Map":
+    def explore(
+        self, *, units: str | None = None, language: str | None = None, tiles: str | None = None
+    ) -> "folium.Map":
         """Return the map of ``tour.html``. ``tiles`` is a background's URL template, or ``"none"``."""
         from cpp_gis.output.page.webmap import build_map
 
-        return build_map(self._itinerary, self._output(units, tiles=tiles))
+        return build_map(self._itinerary, self._output(units, language, tiles=tiles))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw a static picture, on new Matplotlib axes unless some are given."""
@@ -78,6 +82,7 @@ class Plan:
         formats: str | Iterable[str] | None = None,
         *,
         units: str | None = None,
+        language: str | None = None,
         stage_length: Quantity = None,
         gpx_turns: str | None = None,
         tiles: str | None = None,
@@ -89,12 +94,13 @@ class Plan:
         """
         stages = self._defaults.stage_length_m if stage_length is None else stage_length
         output = self._output(
-            units, formats=formats, stage_length=stages, gpx_turns=gpx_turns or None, tiles=tiles
+            units, language, formats=formats, stage_length=stages, gpx_turns=gpx_turns or None, tiles=tiles
         )
         return save_results(self._itinerary, Path(folder), output, self._inputs)
 
-    def _output(self, units: str | None, **given: Any) -> OutputOptions:
-        return OutputOptions.parse(given | {"units": units or self._defaults.units})
+    def _output(self, units: str | None, language: str | None, **given: Any) -> OutputOptions:
+        wording = {"units": units or self._defaults.units, "language": language or self._defaults.language}
+        return OutputOptions.parse(given | wording)
 
     def __repr__(self) -> str:
         summary, units = self.summary, self._defaults.units
@@ -154,6 +160,7 @@ def plan_tour(
     passes: int | str = 1,
     stop_side: str | None = None,
     units: str = "metric",
+    language: str = "en",
     stage_length: Quantity = None,
     time_limit: Quantity = None,
     seed: int = 0,
@@ -216,8 +223,9 @@ def plan_tour(
         How often to serve each street: a number, or a column such as ``"lanes"``.
     stop_side
         ``"right"`` or ``"left"``: the side of the vehicle on which each stop is to be.
-    units, stage_length
-        Defaults for the methods of the `Plan`.
+    units, language, stage_length
+        Defaults for the methods of the `Plan`. A language is ``"en"``, ``"de"``, ``"es"``, ``"fr"``,
+        ``"pt"`` or ``"zh"``.
     time_limit, seed
         The seconds that the search may take. Without a limit, the same seed gives the same tour.
     progress, stop

@@ -26,7 +26,7 @@ def names(table):
 
 
 def test_the_keywords_are_those_of_the_table():
-    assert set(defaults(cpp_gis.plan_tour)) == names(Options) | {"units", "stage_length"}
+    assert set(defaults(cpp_gis.plan_tour)) == names(Options) | {"units", "language", "stage_length"}
     assert set(defaults(cpp_gis.Plan.save)) == names(OutputOptions)
 
 

@@ -12,6 +12,8 @@ from cpp_gis.options.option import Group, Option, OptionTable
 WHERE, STREETS, VEHICLE, ENDS, ROUTES, LOADS, SERVICE, COST, LAYER, SEARCH, OUTPUT = Group
 
 DEVICE_FORMATS = ("gpx", "fit", "tcx")
+# Saved QGIS models hold positions in this list, so a new language goes last.
+LANGUAGES = ("en", "de", "es", "fr", "pt", "zh")
 OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 # Less than this is a number that lacks its unit: it would give a file for each passage.
 SHORTEST_STAGE_M = 100.0
@@ -326,6 +328,10 @@ class OutputOptions(OptionTable):
         str,
         Option("units", OUTPUT, choice("metric", "imperial"), "For text that people read. Default: metric."),
     ] = "metric"
+    language: Annotated[
+        str,
+        Option("language", OUTPUT, choice(*LANGUAGES), "For all that a driver reads or hears. Default: en."),
+    ] = "en"
 
     def __post_init__(self) -> None:
         if self.gpx_turns != "none" and "gpx" not in self.formats:

@@ -1,10 +1,45 @@
 """What the vehicles carry, and where they are emptied or refilled."""
 
+from typing import NamedTuple
+
+from cpp_gis.output.language import ENGLISH, Language, msgid
 from cpp_gis.output.text import amount_text, one_line
 from cpp_gis.planning.itinerary import Facility, FacilityVisit, Itinerary, Summary
 
 # A gram in tonnes: enough for any unit, and rid of the dust that sums of floats leave.
 AMOUNT_DECIMALS = 6
+
+
+class _Wording(NamedTuple):
+    """A sentence about a facility that has a name, is one of several of its kind, or is the only one."""
+
+    named: str
+    numbered: str
+    only: str
+
+
+_TITLES = {
+    "dump": _Wording("{name}", msgid("Dump {number}"), msgid("Dump")),
+    "refill": _Wording("{name}", msgid("Refill point {number}"), msgid("Refill point")),
+    "depot": _Wording("{name}", msgid("Depot {number}"), msgid("Depot")),
+}
+_ACTIONS = {
+    "dump": _Wording(
+        msgid("Empty the load of {amount} at {name}"),
+        msgid("Empty the load of {amount} at dump {number}"),
+        msgid("Empty the load of {amount} at the dump"),
+    ),
+    "refill": _Wording(
+        msgid("Refill at {name}"),
+        msgid("Refill at refill point {number}"),
+        msgid("Refill at the refill point"),
+    ),
+    "depot": _Wording(
+        msgid("Empty or reload at {name}"),
+        msgid("Empty or reload at depot {number}"),
+        msgid("Empty or reload at the depot"),
+    ),
+}
 
 
 def has_loads(summary: Summary) -> bool:
@@ -24,23 +59,37 @@ def load_after(itinerary: Itinerary, route: int, trip_demand: float) -> float:
     return round(load, AMOUNT_DECIMALS) + 0.0  # never -0.0
 
 
-def facility_title(itinerary: Itinerary, facility: Facility) -> str:
+def facility_title(itinerary: Itinerary, facility: Facility, language: Language = ENGLISH) -> str:
     """Return a facility's name, or else its kind, numbered if there are several: ``Dump 2``."""
-    alike = [other for other in itinerary.facilities if other.kind == facility.kind]
-    number = f" {alike.index(facility) + 1}" if len(alike) > 1 else ""
-    kind = "Refill point" if facility.kind == "refill" else facility.kind.capitalize()
-    return one_line(facility.name) or kind + number
+    return _about_facility(_TITLES[facility.kind], itinerary.facilities, facility, language)
 
 
-def visit_instruction(itinerary: Itinerary, visit: FacilityVisit, next_demand: float) -> str:
+def visit_instruction(
+    itinerary: Itinerary, visit: FacilityVisit, next_demand: float, language: Language
+) -> str:
     """Say what to do at a facility, before a trip that serves ``next_demand``."""
-    facility, unit = visit.facility, itinerary.summary.demand_unit
-    place = facility_title(itinerary, facility)
-    if not one_line(facility.name):
-        place = place.lower() if place[-1].isdigit() else f"the {place.lower()}"
-    amount = amount_text(visit.amount, unit)
+    facility = visit.facility
+    unit = itinerary.summary.demand_unit
+    amount = amount_text(visit.amount, unit, language)
+    action = _about_facility(_ACTIONS[facility.kind], itinerary.facilities, facility, language, amount=amount)
     if facility.kind == "dump":
-        return f"Empty the load of {amount} at {place}"
-    action = "Refill" if facility.kind == "refill" else "Empty or reload"
-    onward = f", {amount_text(next_demand, unit)} next" if next_demand else ""
-    return f"{action} at {place}: {amount} served{onward}"
+        return action
+    if not next_demand:
+        return language.gettext("{instruction}: {amount} served", instruction=action, amount=amount)
+    return language.gettext(
+        "{instruction}: {amount} served, {next_amount} next",
+        instruction=action,
+        amount=amount,
+        next_amount=amount_text(next_demand, unit, language),
+    )
+
+
+def _about_facility(
+    wording: _Wording, facilities: tuple[Facility, ...], facility: Facility, language: Language, **slots: str
+) -> str:
+    if name := one_line(facility.name):
+        return language.gettext(wording.named, name=name, **slots)
+    alike = [other for other in facilities if other.kind == facility.kind]
+    if len(alike) > 1:
+        return language.gettext(wording.numbered, number=alike.index(facility) + 1, **slots)
+    return language.gettext(wording.only, **slots)

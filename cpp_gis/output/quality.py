@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
+from cpp_gis.output.language import ENGLISH, Language, msgid
 from cpp_gis.output.text import distance_text, duration_text
 
 if TYPE_CHECKING:
@@ -12,10 +13,28 @@ if TYPE_CHECKING:
 
 STOPPED_EARLY = "The search was stopped early. This is the best that it had found."
 
+# By the objective, and by what is minimised.
+_CLAIMS = {
+    ("total", "distance"): msgid("The cost (length plus penalties) is {verdict}."),
+    ("total", "time"): msgid("The cost (time plus penalties) is {verdict}."),
+    ("longest", "distance"): msgid("The longest route's cost (length plus penalties) is {verdict}."),
+    ("longest", "time"): msgid("The longest route's cost (time plus penalties) is {verdict}."),
+}
+# By whether streets are left out, and whether there are several routes.
+_SCOPES = {
+    (False, False): "{verdict}",
+    (True, False): msgid("{verdict} for these streets"),
+    (False, True): msgid("{verdict} for as many routes"),
+    (True, True): msgid("{verdict} for these streets and as many routes"),
+}
 
-def gap_text(optimal: bool, gap: float) -> str:
+
+def gap_text(optimal: bool, gap: float, language: Language = ENGLISH) -> str:
     """Say how far from optimal a cost is at most. The gap is rounded up, so that it stays true."""
-    return "proven optimal" if optimal else f"at most {max(math.ceil(gap * 1e4), 1) / 1e4:.2%} above optimal"
+    if optimal:
+        return language.gettext("proven optimal")
+    percent = max(math.ceil(gap * 1e4), 1) / 100
+    return language.gettext("at most {percent}% above optimal", percent=language.number(percent, 2))
 
 
 def cost_writer(minimize: str, units: str) -> Callable[[float], str]:
@@ -29,7 +48,7 @@ def progress_text(cost: float, bound: float, cost_text: Callable[[float], str]) 
     return f"Best cost so far: {cost_text(cost)}{within}."
 
 
-def quality(summary: "Summary") -> str:
+def quality(summary: "Summary", language: Language = ENGLISH) -> str:
     """Say in a sentence exactly what is proven of a plan.
 
     Penalties are named even if the plan pays none, since a shorter one may pay some. No bound covers
@@ -37,8 +56,7 @@ def quality(summary: "Summary") -> str:
     """
     if not summary.routes:
         return ""
-    subject = "The longest route's cost" if summary.objective == "longest" else "The cost"
-    measure = "time" if summary.minimize == "time" else "length"
-    given = ["these streets"] * (summary.unserved_m > 0) + ["as many routes"] * (len(summary.routes) > 1)
-    scope = f" for {' and '.join(given)}" if given else ""
-    return f"{subject} ({measure} plus penalties) is {gap_text(summary.optimal, summary.gap)}{scope}."
+    objective = "longest" if summary.objective == "longest" else "total"
+    scope = _SCOPES[summary.unserved_m > 0, len(summary.routes) > 1]
+    verdict = language.gettext(scope, verdict=gap_text(summary.optimal, summary.gap, language))
+    return language.gettext(_CLAIMS[objective, summary.minimize], verdict=verdict)

@@ -12,6 +12,7 @@ from cpp_gis.options.table import OutputOptions
 from cpp_gis.output.devices.files import write_device_files
 from cpp_gis.output.directions.sheet import directions
 from cpp_gis.output.folder import replace_results
+from cpp_gis.output.language import Language, load_language
 from cpp_gis.output.layers import tour_layer, unserved_layer, write_geojson, write_geopackage
 from cpp_gis.output.sheets import sheet_rows, write_rows, write_sheet
 from cpp_gis.planning.itinerary import Itinerary
@@ -26,6 +27,7 @@ def save_results(
 
 def _write(itinerary: Itinerary, options: OutputOptions, folder: Path) -> None:
     credit = itinerary.streets.credit
+    language = load_language(options.language)
     summary = json.dumps(asdict(itinerary.summary), indent=2, allow_nan=False)
     (folder / "summary.json").write_text(summary + "\n", encoding="utf-8")
     write_geojson(unserved_layer(itinerary), credit, folder / "unserved.geojson")
@@ -34,17 +36,17 @@ def _write(itinerary: Itinerary, options: OutputOptions, folder: Path) -> None:
     if "geojson" in options.formats:
         write_geojson(tour_layer(itinerary), credit, folder / "tour.geojson")
     if "csv" in options.formats:
-        _write_directions(itinerary, options.units, folder)
+        _write_directions(itinerary, options.units, language, folder)
     if "html" in options.formats:
         _write_map(itinerary, options, folder / "tour.html")
     if "gpkg" in options.formats:
-        write_geopackage(itinerary, options.units, folder / "tour.gpkg")
+        write_geopackage(itinerary, options.units, folder / "tour.gpkg", language)
     if options.device_formats:
         write_device_files(itinerary, options, folder)
 
 
-def _write_directions(itinerary: Itinerary, units: str, folder: Path) -> None:
-    sheet = directions(itinerary, units)
+def _write_directions(itinerary: Itinerary, units: str, language: Language, folder: Path) -> None:
+    sheet = directions(itinerary, units, language)
     rows = sheet_rows(sheet)
     write_rows(sheet.columns, rows, folder / "tour.csv")
     if len(itinerary.summary.routes) > 1:

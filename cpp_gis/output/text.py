@@ -3,38 +3,47 @@
 import math
 import re
 
+from cpp_gis.output.language import ENGLISH, Language
 from cpp_gis.units import METRES_PER_FOOT, METRES_PER_MILE
 
 # Line breaks, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
-def distance_text(metres: float, units: str = "metric") -> str:
+def distance_text(metres: float, units: str = "metric", language: Language = ENGLISH) -> str:
     """Write a distance as a navigator would: ``80 m``, ``1.2 km``, ``250 ft``, ``0.4 mi``."""
     if units == "imperial":
         feet = metres / METRES_PER_FOOT
-        return f"{_roughly(feet)} ft" if feet < 995 else f"{metres / METRES_PER_MILE:,.1f} mi"
-    return f"{_roughly(metres)} m" if metres < 995 else f"{metres / 1000:,.1f} km"
+        if feet < 995:
+            return language.gettext("{number} ft", number=_roughly(feet))
+        return language.gettext("{number} mi", number=language.number(metres / METRES_PER_MILE, 1))
+    if metres < 995:
+        return language.gettext("{number} m", number=_roughly(metres))
+    return language.gettext("{number} km", number=language.number(metres / 1000, 1))
 
 
-def duration_text(seconds: float) -> str:
+def duration_text(seconds: float, language: Language = ENGLISH) -> str:
     """Write a duration: ``40 s``, ``12 min``, ``3 h 05 min``."""
     if round(seconds) < 60:
-        return f"{seconds:.0f} s"
+        return language.gettext("{seconds} s", seconds=round(seconds))
     hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+    if hours:
+        return language.gettext("{hours} h {minutes} min", hours=hours, minutes=f"{minutes:02}")
+    return language.gettext("{minutes} min", minutes=minutes)
 
 
-def amount_text(amount: float, unit: str = "") -> str:
+def amount_text(amount: float, unit: str = "", language: Language = ENGLISH) -> str:
     """Write a demand or a load to three digits, or whole: ``7.95 t``, ``1,250 kg``, ``12``."""
-    decimals = max(0, 2 - math.floor(math.log10(abs(amount)))) if amount else 0
-    number = f"{amount:,.{decimals}f}"
-    return f"{number.rstrip('0').rstrip('.') if decimals else number} {unit}".strip()
+    most_decimals = max(0, 2 - math.floor(math.log10(abs(amount)))) if amount else 0
+    fraction = f"{amount:.{most_decimals}f}".partition(".")[2]
+    return f"{language.number(amount, len(fraction.rstrip('0')))} {unit}".strip()
 
 
-def route_title(number: int, name: str = "") -> str:
+def route_title(number: int, name: str = "", language: Language = ENGLISH) -> str:
     """Write ``Route 2``, or with its vehicle's name ``Route 2 (Big Bertha)``."""
-    return f"Route {number} ({one_line(name)})" if one_line(name) else f"Route {number}"
+    if vehicle := one_line(name):
+        return language.gettext("Route {number} ({vehicle})", number=number, vehicle=vehicle)
+    return language.gettext("Route {number}", number=number)
 
 
 def ordinal(number: int) -> str:

@@ -11,7 +11,9 @@ import shapely
 from cpp_gis.arrays import Floats, Ints
 from cpp_gis.files.geodesy import Geometries, distances_along_m
 from cpp_gis.output.directions.manoeuvres import Kind, Manoeuvre
+from cpp_gis.output.directions.phrases import street_text
 from cpp_gis.output.directions.steps import Step, steps_of
+from cpp_gis.output.language import ENGLISH, Language
 from cpp_gis.output.text import amount_text, one_line, route_title
 from cpp_gis.planning.itinerary import Itinerary
 
@@ -31,18 +33,37 @@ class Prompt:
     instruction: str
     load: str = ""
 
-    @property
-    def label(self) -> str:
-        """What a small screen shows beside the arrow, the most telling part first."""
+    def label(self, language: Language) -> str:
+        """Return what a small screen shows beside the arrow, the most telling part first."""
         manoeuvre = self.manoeuvre
-        if manoeuvre.visit:
-            return f"{manoeuvre.kind.capitalize()} {self.load}"
-        street = manoeuvre.onto.street if manoeuvre.onto.named else manoeuvre.onto.street.removeprefix("the ")
-        if manoeuvre.kind is Kind.ROUNDABOUT and manoeuvre.exit:
-            return f"{'Lap+exit' if manoeuvre.laps else 'Exit'} {manoeuvre.exit} {street}"
-        return {Kind.ARRIVE: "End", Kind.U_TURN: "U-turn", Kind.DEAD_END: "Turn back"}.get(
-            manoeuvre.kind, street
-        )
+        match manoeuvre.kind:
+            case Kind.DUMP:
+                return language.pgettext("device", "Dump {load}", load=self.load)
+            case Kind.REFILL:
+                return language.pgettext("device", "Refill {load}", load=self.load)
+            case Kind.DEPOT:
+                return language.pgettext("device", "Depot {load}", load=self.load)
+            case Kind.ARRIVE:
+                return language.pgettext("device", "End")
+            case Kind.U_TURN:
+                return language.pgettext("device", "U-turn")
+            case Kind.DEAD_END:
+                return language.pgettext("device", "Turn back")
+        street = street_text(manoeuvre.onto, language)
+        if not manoeuvre.onto.named:
+            street = _without_article(street, language)
+        if manoeuvre.kind is not Kind.ROUNDABOUT or not manoeuvre.exit:
+            return street
+        if manoeuvre.laps:
+            return language.pgettext("device", "Lap+exit {exit} {street}", exit=manoeuvre.exit, street=street)
+        return language.pgettext("device", "Exit {exit} {street}", exit=manoeuvre.exit, street=street)
+
+
+def _without_article(description: str, language: Language) -> str:
+    articles = language.pgettext("articles that a small screen leaves out, joined by |", "the ")
+    for article in articles.split("|"):
+        description = description.removeprefix(article)
+    return description
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +80,8 @@ class Course:
         The points at which passages start or end.
     prompts
         In order, from the start to the arrival.
+    language
+        That of the prompts, and of the name.
     """
 
     route: int
@@ -71,16 +94,22 @@ class Course:
     along_s: Floats
     junctions: Ints
     prompts: tuple[Prompt, ...]
+    language: Language = ENGLISH
     stage: int = 0
 
     def name(self, most_bytes: int | None = None) -> str:
-        """Return its name. Where room is short, the vehicle's gives way to the numbers that tell it apart."""
+        """Return its name. Where room is short, words give way to the numbers that tell it apart."""
         stage = f" #{self.stage}" if self.stage else ""
-        if not self.vehicle:
-            return (route_title(self.route) if self.route else "Tour") + stage
+        if self.route:
+            title = route_title(self.route, self.vehicle, self.language)
+        else:
+            title = self.vehicle or self.language.pgettext("device", "Tour")
         if most_bytes is None:
-            return (route_title(self.route, self.vehicle) if self.route else self.vehicle) + stage
-        return shortened(f"{self.route or ''} {self.vehicle}".strip(), most_bytes - len(stage)) + stage
+            return title + stage
+        room = most_bytes - len(stage)
+        if self.route and (self.vehicle or len(title.encode()) > room):
+            title = f"{self.route} {self.vehicle}"
+        return shortened(title, room) + stage
 
     def clock_s(self) -> list[int]:
         """Return whole seconds from the start to each point, no two alike: units find prompts by time."""
@@ -102,11 +131,11 @@ class Course:
         )
 
 
-def route_courses(itinerary: Itinerary) -> dict[int, Course]:
+def route_courses(itinerary: Itinerary, language: Language = ENGLISH) -> dict[int, Course]:
     """Return the course of each route, by its number."""
     lines, duration_s = itinerary.passages.geometry.to_numpy(), itinerary.passages["duration_s"].to_numpy()
     courses = {}
-    for route, group in groupby(steps_of(itinerary), attrgetter("route")):
+    for route, group in groupby(steps_of(itinerary, language), attrgetter("route")):
         steps = list(group)
         rows = slice(steps[0].first, steps[-1].end)
         courses[route] = _course(itinerary, steps, lines[rows], duration_s[rows])
@@ -128,16 +157,29 @@ def _course(itinerary: Itinerary, steps: list[Step], lines: Geometries, duration
     along_m = distances_along_m(np.column_stack([lon, lat]))
     along_s = np.asarray(np.interp(along_m, along_m[junctions], np.r_[0, duration_s.cumsum()]))
     streets, summary, route = itinerary.streets, itinerary.summary, steps[0].route
+    language = steps[0].language
     prompts = tuple(
         Prompt(
             int(junctions[step.first - steps[0].first]),
             step.manoeuvre,
             step.instruction,
-            amount_text(visit.amount, summary.demand_unit) if (visit := step.manoeuvre.visit) else "",
+            amount_text(visit.amount, summary.demand_unit, language)
+            if (visit := step.manoeuvre.visit)
+            else "",
         )
         for step in steps
     )
     number, vehicle = route if len(summary.routes) > 1 else 0, one_line(summary.routes[route - 1].name)
     return Course(
-        number, vehicle, streets.profile, streets.credit, lon, lat, along_m, along_s, junctions, prompts
+        number,
+        vehicle,
+        streets.profile,
+        streets.credit,
+        lon,
+        lat,
+        along_m,
+        along_s,
+        junctions,
+        prompts,
+        language,
     )

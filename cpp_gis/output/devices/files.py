@@ -11,6 +11,7 @@ from cpp_gis.output.devices.gpx import gpx_file
 from cpp_gis.output.devices.stages import cut_into_stages
 from cpp_gis.output.devices.tcx import tcx_file
 from cpp_gis.output.folder import STAGES
+from cpp_gis.output.language import load_language
 from cpp_gis.planning.itinerary import Itinerary
 
 log = logging.getLogger(__name__)
@@ -18,7 +19,7 @@ log = logging.getLogger(__name__)
 
 def write_device_files(itinerary: Itinerary, options: OutputOptions, folder: Path) -> None:
     """Write each route and its stages in each device format."""
-    courses = route_courses(itinerary)
+    courses = route_courses(itinerary, load_language(options.language))
     routes = {f"tour-{route}" if len(courses) > 1 else "tour": course for route, course in courses.items()}
     stages: dict[str, Course] = {}
     if options.stage_length_m:

@@ -65,7 +65,7 @@ def _contents(course: Course) -> list[tuple[int, dict[int, tuple[_Type, ArrayLik
     serial = zlib.crc32(course.name().encode() + lon.tobytes() + lat.tobytes()) % 2**31 + 1
     at = [prompt.point for prompt in course.prompts]
     turns = [_TURNS.get(prompt.manoeuvre.kind, _GENERIC_POINT) for prompt in course.prompts]
-    labels = [shortened(prompt.label, NAME_BYTES).encode() for prompt in course.prompts]
+    labels = [shortened(prompt.label(course.language), NAME_BYTES).encode() for prompt in course.prompts]
 
     def place(numbers: Sequence[int], points: int | slice | list[int]) -> dict[int, tuple[_Type, ArrayLike]]:
         """Give the time, latitude, longitude and distance of the points these field numbers."""

@@ -5,6 +5,7 @@ from xml.sax.saxutils import escape
 
 from cpp_gis.output.devices.course import Course, Prompt
 from cpp_gis.output.directions.manoeuvres import Kind
+from cpp_gis.output.directions.phrases import street_text
 
 _OSMAND_NAMESPACE = "https://osmand.net/docs/technical/osmand-file-formats/osmand-gpx"
 _OSMAND_TURNS = {
@@ -67,7 +68,7 @@ def _osmand_route(course: Course, places: list[str]) -> Iterator[str]:
             "offset": prompt.point,
             "turn": _osmand_turn(prompt),
             "turn-angle": round(prompt.manoeuvre.angle),
-            **({"street-name": escape(way.street)} if way.named else {}),
+            **({"street-name": escape(street_text(way, course.language))} if way.named else {}),
         }
         extensions = "".join(f"<osmand:{tag}>{value}</osmand:{tag}>" for tag, value in values.items())
         yield (

@@ -8,6 +8,7 @@ import numpy as np
 
 from cpp_gis.output.devices.course import MOST_POINTS, MOST_PROMPTS, Course, Prompt
 from cpp_gis.output.directions.manoeuvres import Kind, Manoeuvre
+from cpp_gis.output.directions.phrases import street_text
 
 # A cut moves back to the last instruction if that shortens the stage by no more than this share.
 SLACK = 0.1
@@ -33,12 +34,14 @@ def cut_into_stages(route: Course, stage_length_m: float) -> list[Course]:
         prompts = turns[begin:end]
         if prompt_points[begin] > first:
             way = turns[begin - 1].manoeuvre.onto
-            prompts.insert(0, Prompt(first, Manoeuvre(0, Kind.START, way), f"Continue on {way.street}"))
+            sentence = route.language.gettext("Continue on {street}", street=street_text(way, route.language))
+            prompts.insert(0, Prompt(first, Manoeuvre(0, Kind.START, way), sentence))
         prompts[:0] = [halt for halt in halts if halt.point == first == 0]
         prompts += [halt for halt in halts if halt.point == last]
         arrival = turns[-1]
         if last < arrival.point:
-            arrival = replace(arrival, point=last, instruction=f"End of stage {number}")
+            sentence = route.language.gettext("End of stage {number}", number=number)
+            arrival = replace(arrival, point=last, instruction=sentence)
         stages.append(route.part(number, first, last, [*prompts, arrival]))
     return stages
 

@@ -17,6 +17,7 @@ def tcx_file(course: Course) -> bytes:
         f"<LatitudeDegrees>{lat:.7f}</LatitudeDegrees><LongitudeDegrees>{lon:.7f}</LongitudeDegrees>"
         for lat, lon in zip(course.lat, course.lon, strict=True)
     ]
+    names = [prompt.label(course.language)[:NAME_CHARACTERS].strip() for prompt in course.prompts]
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<TrainingCenterDatabase xmlns="http://www.garmin.com/xmlschemas/TrainingCenterDatabase/v2">',
@@ -33,10 +34,10 @@ def tcx_file(course: Course) -> bytes:
         "</Track>",
         f"<Notes>{escape(course.credit)}</Notes>",
         *(
-            f"<CoursePoint><Name>{escape(prompt.label[:NAME_CHARACTERS].strip())}</Name>{times[prompt.point]}"
+            f"<CoursePoint><Name>{escape(name)}</Name>{times[prompt.point]}"
             f"<Position>{places[prompt.point]}</Position><PointType>{_point_type(prompt.manoeuvre)}</PointType>"
             f"<Notes>{escape(prompt.instruction)}</Notes></CoursePoint>"
-            for prompt in course.prompts
+            for prompt, name in zip(course.prompts, names, strict=True)
         ),
         "</Course></Courses>",
         "</TrainingCenterDatabase>\n",

@@ -6,31 +6,37 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from cpp_gis.output.language import ENGLISH, Language, msgid
 from cpp_gis.output.text import one_line
 from cpp_gis.planning.bearings import passage_bearings, turn_angle
 from cpp_gis.streets.model import Streets, TurningPlace
 
 _DESCRIPTIONS = {
-    "motorway": "the motorway",
-    "trunk": "the main road",
-    "service": "the service road",
-    "track": "the track",
-    "cycleway": "the cycle path",
-    "footway": "the footpath",
-    "path": "the path",
-    "bridleway": "the bridleway",
-    "steps": "the steps",
-    "pedestrian": "the pedestrian street",
+    "motorway": msgid("the motorway"),
+    "trunk": msgid("the main road"),
+    "service": msgid("the service road"),
+    "track": msgid("the track"),
+    "cycleway": msgid("the cycle path"),
+    "footway": msgid("the footpath"),
+    "path": msgid("the path"),
+    "bridleway": msgid("the bridleway"),
+    "steps": msgid("the steps"),
+    "pedestrian": msgid("the pedestrian street"),
 }
 # Ways that nobody takes for the continuation of a street, or counts as an exit of a roundabout.
 _MINOR = {"service", "track", "cycleway", "footway", "path", "bridleway", "steps"}
 
 
 class Way(NamedTuple):
-    """One direction of a link, as seen on entering it. Bearings are in degrees from north."""
+    """One direction of a link, as seen on entering it. Bearings are in degrees from north.
+
+    ``street`` is in English, so that a route has the same steps in every language. ``road_number`` is
+    set where a bare number stands in for the name.
+    """
 
     street: str
     named: bool
+    road_number: str
     minor: bool
     roundabout: bool
     legal: bool
@@ -50,6 +56,7 @@ class Junctions:
         of_link = (
             [name or kind for name, kind in zip(names, kinds, strict=True)],
             [bool(name) for name in names],
+            list(map(cache(_road_number), links["name"].tolist(), links["ref"].tolist())),
             links["highway"].isin(_MINOR).to_numpy(),
             ring,
         )
@@ -93,17 +100,30 @@ def angle_between(before: Way, after: Way) -> float:
     return turn_angle(before.arriving, after.leaving)
 
 
-def street_names(links: pd.DataFrame) -> list[str]:
+def street_names(links: pd.DataFrame, language: Language = ENGLISH) -> list[str]:
     """Return each link's name, or else its road numbers, or else nothing."""
-    return list(map(cache(_street_name), links["name"].tolist(), links["ref"].tolist()))
+
+    @cache
+    def street_name(name: str, ref: str) -> str:
+        if number := _road_number(name, ref):
+            return language.gettext("road {number}", number=number)
+        return one_line(name) or _refs(ref)
+
+    return list(map(street_name, links["name"].tolist(), links["ref"].tolist()))
 
 
-def _street_name(name: str, ref: str) -> str:
-    numbers = one_line(ref.replace(";", " / "))
-    return one_line(name) or (f"road {numbers}" if numbers[:1].isdigit() else numbers)
+def _road_number(name: str, ref: str) -> str:
+    """Return the numbers of an unnamed road, if they need a word before them: ``12``, but not ``A12``."""
+    return _refs(ref) if ref and _refs(ref)[:1].isdigit() and not one_line(name) else ""
+
+
+def _refs(ref: str) -> str:
+    return one_line(ref.replace(";", " / "))
 
 
 def _describe(highway: str, roundabout: bool) -> str:
     if roundabout:
-        return "the roundabout"
-    return "the slip road" if highway.endswith("_link") else _DESCRIPTIONS.get(highway, "the unnamed street")
+        return msgid("the roundabout")
+    if highway.endswith("_link"):
+        return msgid("the slip road")
+    return _DESCRIPTIONS.get(highway, msgid("the unnamed street"))

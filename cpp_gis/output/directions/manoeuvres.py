@@ -58,7 +58,7 @@ class Manoeuvre:
         At a roundabout: the exit to take (0 if the route ends on it), after so many full circles.
         A start on a roundabout has them too.
     landmark
-        The name of the street that crosses where a U-turn is made, if any.
+        The named street that crosses where a U-turn is made, if any.
     place
         The turning circle, mini-roundabout or facility at which it is made, in those words, if any.
     visit
@@ -74,7 +74,7 @@ class Manoeuvre:
     exit: int = 0
     laps: int = 0
     clockwise: bool = False
-    landmark: str = ""
+    landmark: Way | None = None
     place: str = ""
     visit: FacilityVisit | None = None
 
@@ -139,7 +139,7 @@ def _with_visits(
 
 
 def _turn_back(at: int, kind: Kind, way: Way, others: list[Way]) -> Manoeuvre:
-    crossing = next((other.street for other in others if other.named and other.street != way.street), "")
+    crossing = next((other for other in others if other.named and other.street != way.street), None)
     return Manoeuvre(at, kind, way, 180.0, stays=True, choice=bool(others), landmark=crossing)
 
 

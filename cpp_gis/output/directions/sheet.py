@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from cpp_gis.output.directions.phrases import street_text
 from cpp_gis.output.directions.steps import steps_of
+from cpp_gis.output.language import ENGLISH, Language
 from cpp_gis.output.loads import AMOUNT_DECIMALS, has_loads
 from cpp_gis.output.text import distance_text, duration_text
 from cpp_gis.planning.itinerary import Itinerary
@@ -18,20 +20,20 @@ _COLUMNS = {
 }
 
 
-def directions(itinerary: Itinerary, units: str = "metric") -> pd.DataFrame:
+def directions(itinerary: Itinerary, units: str = "metric", language: Language = ENGLISH) -> pd.DataFrame:
     """Return the rows of ``tour.csv``: text in ``units`` first, then numbers in metres and seconds."""
-    steps = steps_of(itinerary)
+    steps = steps_of(itinerary, language)
     rows = [
         (
             step.route,
             step.number,
             step.instruction,
             step.work(units),
-            distance_text(step.length_m, units),
-            distance_text(step.total_m, units),
-            duration_text(step.duration_s),
-            duration_text(step.total_s),
-            step.manoeuvre.onto.street,
+            distance_text(step.length_m, units, language),
+            distance_text(step.total_m, units, language),
+            duration_text(step.duration_s, language),
+            duration_text(step.total_s, language),
+            street_text(step.manoeuvre.onto, language),
             step.manoeuvre.kind.value,
             step.length_m,
             step.served_m,

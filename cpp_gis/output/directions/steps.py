@@ -12,12 +12,20 @@ import numpy as np
 from cpp_gis.output.directions.junctions import Junctions
 from cpp_gis.output.directions.manoeuvres import Manoeuvre, find_manoeuvres
 from cpp_gis.output.directions.phrases import instruction
+from cpp_gis.output.language import ENGLISH, Language, msgid
 from cpp_gis.output.loads import load_after, visit_instruction
 from cpp_gis.output.text import distance_text
 from cpp_gis.planning.itinerary import Itinerary
 
 # Nobody keeps more served stretches of one step in mind. The map shows them all.
 MOST_STRETCHES = 2
+# By whether the first of two stretches begins the step, and whether the second ends it.
+_TWO_STRETCHES = {
+    (True, True): msgid("serve the first {length} and the last {length2}"),
+    (True, False): msgid("serve the first {length} and {length2} after {start2}"),
+    (False, True): msgid("serve {length} after {start} and the last {length2}"),
+    (False, False): msgid("serve {length} after {start} and {length2} after {start2}"),
+}
 
 
 class Step(NamedTuple):
@@ -37,6 +45,8 @@ class Step(NamedTuple):
         From the start of the route to the end of the step.
     demand, load
         The amount that it serves, and what is on board at its end.
+    language
+        That of ``instruction``, `work` and `visits`.
     """
 
     route: int
@@ -54,6 +64,7 @@ class Step(NamedTuple):
     total_s: float
     demand: float
     load: float
+    language: Language
 
     @property
     def served_m(self) -> float:
@@ -62,41 +73,53 @@ class Step(NamedTuple):
 
     def work(self, units: str) -> str:
         """Say whether the step serves or only travels, or which part of it serves."""
+        language = self.language
         if not self.served:
-            return "travel" if self.end > self.first else ""
+            return language.gettext("travel") if self.end > self.first else ""
         if self.served == ((0.0, self.length_m),):
-            return "serve"
-        if len(self.served) > MOST_STRETCHES:
-            return f"serve {distance_text(self.served_m, units)} in {len(self.served)} parts"
-        return "serve " + " and ".join(self._stretch(start, end, units) for start, end in self.served)
+            return language.gettext("serve")
+        if len(self.served) <= MOST_STRETCHES:
+            return self._stretches(units)
+        return language.ngettext(
+            "serve {length} in {count} part",
+            "serve {length} in {count} parts",
+            len(self.served),
+            length=distance_text(self.served_m, units, language),
+        )
 
     @property
     def visits(self) -> str:
         """The stops in words, which a spreadsheet does not take for a date as it does ``3-5``."""
         if len(self.stops) > 1:
-            return f"stops {self.stops[0]} to {self.stops[-1]}"
-        return f"stop {self.stops[0]}" if self.stops else ""
+            return self.language.gettext("stops {first} to {last}", first=self.stops[0], last=self.stops[-1])
+        return self.language.gettext("stop {number}", number=self.stops[0]) if self.stops else ""
 
-    def _stretch(self, start_m: float, end_m: float, units: str) -> str:
-        length = distance_text(end_m - start_m, units)
-        if start_m == 0:
-            return f"the first {length}"
-        return (
-            f"the last {length}"
-            if end_m == self.length_m
-            else f"{length} after {distance_text(start_m, units)}"
-        )
+    def _stretches(self, units: str) -> str:
+        slots = {}
+        for suffix, (start_m, end_m) in zip(("", "2"), self.served, strict=False):
+            slots[f"start{suffix}"] = distance_text(start_m, units, self.language)
+            slots[f"length{suffix}"] = distance_text(end_m - start_m, units, self.language)
+        begins_step = self.served[0][0] == 0
+        ends_step = self.served[-1][1] == self.length_m
+        if len(self.served) == 2:
+            return self.language.gettext(_TWO_STRETCHES[begins_step, ends_step], **slots)
+        if begins_step:
+            return self.language.gettext("serve the first {length}", **slots)
+        if ends_step:
+            return self.language.gettext("serve the last {length}", **slots)
+        return self.language.gettext("serve {length} after {start}", **slots)
 
 
 # Every output needs the steps, and an itinerary never changes.
-_known: WeakKeyDictionary[Itinerary, tuple[Step, ...]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Itinerary, dict[Language, tuple[Step, ...]]] = WeakKeyDictionary()
 
 
-def steps_of(itinerary: Itinerary) -> tuple[Step, ...]:
-    """Return the steps of all routes, in order."""
-    if itinerary not in _known:
-        _known[itinerary] = tuple(_steps(itinerary))
-    return _known[itinerary]
+def steps_of(itinerary: Itinerary, language: Language = ENGLISH) -> tuple[Step, ...]:
+    """Return the steps of all routes, in order. Only their words depend on the language."""
+    by_language = _known.setdefault(itinerary, {})
+    if language not in by_language:
+        by_language[language] = tuple(_steps(itinerary, language))
+    return by_language[language]
 
 
 def route_rows(itinerary: Itinerary) -> dict[int, range]:
@@ -107,16 +130,21 @@ def route_rows(itinerary: Itinerary) -> dict[int, range]:
     }
 
 
-def _steps(itinerary: Itinerary) -> Iterator[Step]:
+def _steps(itinerary: Itinerary, language: Language) -> Iterator[Step]:
     junctions, table = Junctions(itinerary.streets), itinerary.passages
     columns = {name: table[name].tolist() for name in table.columns.drop("geometry")}
     for route, rows in route_rows(itinerary).items():
         own = {name: column[rows.start : rows.stop] for name, column in columns.items()}
-        yield from _route_steps(itinerary, junctions, route, rows, own)
+        yield from _route_steps(itinerary, junctions, route, rows, own, language)
 
 
 def _route_steps(
-    itinerary: Itinerary, junctions: Junctions, route: int, rows: range, columns: dict[str, list[Any]]
+    itinerary: Itinerary,
+    junctions: Junctions,
+    route: int,
+    rows: range,
+    columns: dict[str, list[Any]],
+    language: Language,
 ) -> Iterator[Step]:
     """Yield the steps of a route, given its rows of the passages, and their columns."""
     serves, trips, demands = columns["serve"], columns["trip"], columns["demand"]
@@ -144,9 +172,12 @@ def _route_steps(
             onward = (
                 math.fsum(demands[first : bisect_right(trips, trips[first])]) if first < len(trips) else 0.0
             )
-            sentence, halt_s, trip_demand = visit_instruction(itinerary, halt, onward), halt.duration_s, 0.0
+            sentence = visit_instruction(itinerary, halt, onward, language)
+            trip_demand = 0.0
         else:
-            sentence, halt_s, trip_demand = instruction(manoeuvre, closed), 0.0, trip_demand + demand
+            sentence = instruction(manoeuvre, closed, language)
+            trip_demand += demand
+        halt_s = halt.duration_s if halt else 0.0
         halted_s += halt_s
         yield Step(
             route=route,
@@ -164,4 +195,5 @@ def _route_steps(
             total_s=along_s[end] + halted_s,
             demand=demand,
             load=load_after(itinerary, route, trip_demand),
+            language=language,
         )
