@@ -14,6 +14,7 @@ import shapely
 from cpp_gis.files.geodesy import LON_LAT
 from cpp_gis.output.directions.sheet import directions
 from cpp_gis.output.directions.steps import steps_of
+from cpp_gis.output.language import ENGLISH, Language
 from cpp_gis.output.loads import AMOUNT_DECIMALS, facility_title
 from cpp_gis.planning.itinerary import Itinerary
 
@@ -51,13 +52,13 @@ def unserved_layer(itinerary: Itinerary) -> gpd.GeoDataFrame:
     return _layer(table, unserved.geometry)
 
 
-def facilities_layer(itinerary: Itinerary) -> gpd.GeoDataFrame:
+def facilities_layer(itinerary: Itinerary, language: Language = ENGLISH) -> gpd.GeoDataFrame:
     """Return a point for each facility, with the number of visits and the loads that they end."""
     facilities = itinerary.facilities
     amounts = [[v.amount for v in itinerary.facility_visits if v.facility == each] for each in facilities]
     table = pd.DataFrame(
         {
-            "name": [facility_title(itinerary, facility) for facility in facilities],
+            "name": [facility_title(itinerary, facility, language) for facility in facilities],
             "kind": [facility.kind for facility in facilities],
             "visits": [len(loads) for loads in amounts],
             "amount": [round(float(sum(loads)), AMOUNT_DECIMALS) for loads in amounts],
@@ -79,9 +80,9 @@ def write_geojson(layer: gpd.GeoDataFrame, credit: str, path: Path) -> None:
     path.write_text(text, encoding="utf-8")
 
 
-def write_geopackage(itinerary: Itinerary, units: str, path: Path) -> None:
+def write_geopackage(itinerary: Itinerary, units: str, path: Path, language: Language = ENGLISH) -> None:
     """Write the tour, its directions, the unserved streets, and any stops and facilities as layers."""
-    sheet = directions(itinerary, units)
+    sheet = directions(itinerary, units, language)
     layers = {
         "tour": ("LineString", tour_layer(itinerary)),
         "directions": ("Point", _layer(sheet, shapely.points(sheet[["lon", "lat"]].to_numpy()))),
@@ -91,7 +92,7 @@ def write_geopackage(itinerary: Itinerary, units: str, path: Path) -> None:
         stops = itinerary.stops.set_axis(_field_names(itinerary.stops.columns), axis="columns")
         layers["stops"] = ("Point", _layer(stops, itinerary.stop_points))
     if itinerary.facilities:
-        layers["facilities"] = ("Point", facilities_layer(itinerary))
+        layers["facilities"] = ("Point", facilities_layer(itinerary, language))
     for name, (kind, layer) in layers.items():
         _add_to_geopackage(path, name, kind, layer, itinerary.streets.credit)
 
