@@ -36,6 +36,15 @@ class TurningPlace(NamedTuple):
     clockwise: bool | None = None
 
 
+class ClosedExit(NamedTuple):
+    """Where a way that is no link leaves a roundabout, its bearing in degrees, and its ``highway``."""
+
+    lon: float
+    lat: float
+    bearing: float
+    highway: str
+
+
 class Origin(NamedTuple):
     """The data that streets were made from, and a checksum that tells whether they were changed since."""
 
@@ -82,6 +91,8 @@ class Streets:
         For internal use: the OpenStreetMap data, from which closed ways can be opened later.
     address_source
         For internal use: reads or downloads the map's addresses, when a job needs them.
+    closed_exits
+        The exits of roundabouts that are closed to the profile, which directions still count.
     """
 
     links: gpd.GeoDataFrame
@@ -94,3 +105,4 @@ class Streets:
     turning_places: tuple[TurningPlace, ...] = ()
     origin: Origin | None = field(default=None, repr=False)
     address_source: Callable[[], OsmData] | None = field(default=None, repr=False)
+    closed_exits: tuple[ClosedExit, ...] = ()

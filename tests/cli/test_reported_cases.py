@@ -39,6 +39,8 @@ def test_the_right_result(command, tmp_path, case):
         name, _, value = claim.partition("=")
         if claim == "warns":
             assert "Warning: " in outcome.err
+        elif name == "says":
+            assert value.replace("_", " ") in Path("tour/tour.csv").read_text(encoding="utf-8-sig")
         elif name.endswith("<"):
             assert found[name[:-1]] <= float(value)
         else:

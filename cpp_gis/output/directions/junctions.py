@@ -1,10 +1,12 @@
 """What a traveller sees at each junction: the angle of the turn, and the other ways on."""
 
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from cpp_gis.output.language import ENGLISH, Language, msgid
 from cpp_gis.output.text import one_line
@@ -23,8 +25,15 @@ _DESCRIPTIONS = {
     "steps": msgid("the steps"),
     "pedestrian": msgid("the pedestrian street"),
 }
-# Ways that nobody takes for the continuation of a street, or counts as an exit of a roundabout.
-_MINOR = {"service", "track", "cycleway", "footway", "path", "bridleway", "steps"}
+# The higher, the smaller the way. A street has rank 0.
+_RANKS = {"service": 1, "track": 1, "cycleway": 2, "path": 2, "footway": 3, "bridleway": 3, "steps": 3}
+
+
+class Exit(NamedTuple):
+    """A way out of a roundabout, whether or not it may be taken: its bearing, and how small it is."""
+
+    leaving: float
+    rank: int
 
 
 class Way(NamedTuple):
@@ -37,11 +46,16 @@ class Way(NamedTuple):
     street: str
     named: bool
     road_number: str
-    minor: bool
+    rank: int
     roundabout: bool
     legal: bool
     leaving: float
     arriving: float
+
+    @property
+    def minor(self) -> bool:
+        """Whether it is a way that nobody takes for the continuation of a street."""
+        return self.rank > 0
 
 
 class Junctions:
@@ -57,7 +71,7 @@ class Junctions:
             [name or kind for name, kind in zip(names, kinds, strict=True)],
             [bool(name) for name in names],
             list(map(cache(_road_number), links["name"].tolist(), links["ref"].tolist())),
-            links["highway"].isin(_MINOR).to_numpy(),
+            [_RANKS.get(highway, 0) for highway in links["highway"].tolist()],
             ring,
         )
         columns = (
@@ -72,6 +86,11 @@ class Junctions:
             self._leaving.setdefault(junction, []).append(passage)
         self._turning_places = {place.junction: place for place in streets.turning_places}
         self._goes_clockwise = _goes_clockwise(streets, self.ways)
+        self._lines = links.geometry.to_numpy()
+        self._closed_exits: dict[tuple[float, float], list[Exit]] = {}
+        for closed in streets.closed_exits:
+            exits = self._closed_exits.setdefault(_point_key(closed.lon, closed.lat), [])
+            exits.append(Exit(closed.bearing, _RANKS.get(closed.highway, 0)))
 
     def turning_place(self, passage: int) -> TurningPlace | None:
         """Return the turning circle or mini-roundabout at which a passage starts, if there is one."""
@@ -86,6 +105,20 @@ class Junctions:
         """Return the ways that meet the end of ``before``, but for ``after`` and the way back."""
         meeting = self._leaving[self.start_of(before ^ 1)]
         return [self.ways[passage] for passage in meeting if passage not in (after, before ^ 1)]
+
+    def exits(self, before: int, after: int) -> tuple[list[Exit], list[Exit]]:
+        """Return the ways off a roundabout along ``before``, and those at its end but for ``after``."""
+        others = [way for way in self.others(before, after) if way.legal and not way.roundabout]
+        at_end = [Exit(way.leaving, way.rank) for way in others]
+        if not self._closed_exits:
+            return [], at_end
+        points = shapely.get_coordinates(self._lines[before // 2])[:: -1 if before % 2 else 1]
+        *along, last = (self._closed_exits.get(_point_key(*point), []) for point in points[1:].tolist())
+        return list(chain.from_iterable(along)), at_end + last
+
+
+def _point_key(lon: float, lat: float) -> tuple[float, float]:
+    return round(lon, 7), round(lat, 7)
 
 
 def _goes_clockwise(streets: Streets, ways: list[Way]) -> bool:

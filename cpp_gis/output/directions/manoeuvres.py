@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import pairwise
 
-from cpp_gis.output.directions.junctions import Junctions, Way, angle_between
+from cpp_gis.output.directions.junctions import Exit, Junctions, Way, angle_between
 from cpp_gis.planning.bearings import TURN_DEGREES, turn_angle
 from cpp_gis.planning.itinerary import FacilityVisit
 
@@ -148,11 +148,22 @@ def _mini_roundabout(at: int, junctions: Junctions, before: int, after: int, clo
     entry, onto = junctions.ways[before], junctions.ways[after]
     side = 1 if clockwise else -1
     angle = 180.0 * side if after == before ^ 1 else angle_between(entry, onto)
-    exits = [way for way in junctions.others(before, after) if way.legal and not way.minor]
-    passed = sum(side * angle_between(entry, way) < side * angle for way in exits)
+    _, exits = junctions.exits(before, after)
+    number = _exit_number(_exits_before(exits, entry, angle, clockwise), entry, onto)
     return Manoeuvre(
-        at, Kind.ROUNDABOUT, onto, angle, exit=passed + 1, clockwise=clockwise, place="mini-roundabout"
+        at, Kind.ROUNDABOUT, onto, angle, exit=number, clockwise=clockwise, place="mini-roundabout"
     )
+
+
+def _exits_before(exits: list[Exit], way: Way, angle: float, clockwise: bool) -> list[Exit]:
+    """Return the exits at the end of ``way`` that one comes to before the one at ``angle`` to it."""
+    side = 1 if clockwise else -1
+    return [each for each in exits if side * turn_angle(way.arriving, each.leaving) < side * angle]
+
+
+def _exit_number(passed: list[Exit], ring: Way, taken: Way) -> int:
+    """Count as a traveller does: each street, and what is as large as the ring or as the exit taken."""
+    return 1 + sum(each.rank <= max(ring.rank, taken.rank) for each in passed)
 
 
 def _turn(at: int, before: Way, after: Way, others: list[Way]) -> Manoeuvre | None:
@@ -206,23 +217,26 @@ def _round_about(junctions: Junctions, passages: list[int], at: int) -> Manoeuvr
     entry = ways[passages[max(at - 1, 0)]]
     # One turns against the ring's own curve to enter it and to leave it.
     curve = -angle_between(entry, ways[passages[at]]) if at else 0.0
-    passed = laps = 0
+    passed: list[Exit] = []
+    laps = 0
     for position in range(at, len(passages)):
         passage = passages[position]
         way = ways[passage]
         curve += turn_angle(way.leaving, way.arriving)
         if position > at and passage == passages[at]:
-            passed, laps = 0, laps + 1
+            passed = []
+            laps += 1
         if position + 1 == len(passages) or (after := passages[position + 1]) == passage ^ 1:
             break
-        if not ways[after].roundabout:
-            clockwise = curve > angle_between(way, ways[after])
-            angle = angle_between(entry, ways[after])
-            return Manoeuvre(
-                at, Kind.ROUNDABOUT, ways[after], angle, exit=passed + 1, laps=laps, clockwise=clockwise
-            )
-        others = junctions.others(passage, after)
-        passed += any(other.legal and not other.roundabout and not other.minor for other in others)
+        along, at_end = junctions.exits(passage, after)
+        passed += along
+        if not (onto := ways[after]).roundabout:
+            clockwise = curve > angle_between(way, onto)
+            passed += _exits_before(at_end, way, angle_between(way, onto), clockwise)
+            number = _exit_number(passed, way, onto)
+            angle = angle_between(entry, onto)
+            return Manoeuvre(at, Kind.ROUNDABOUT, onto, angle, exit=number, laps=laps, clockwise=clockwise)
+        passed += at_end
     return Manoeuvre(at, Kind.ROUNDABOUT, ways[passages[at]], laps=laps, clockwise=curve > 0)
 
 
