@@ -1,1 +1,4 @@
-"""Find addresses in the map itself. Imported only when a job has one."""
+"""Find typed addresses in the map itself. Imported only when a job has one.
+
+Start at `gazetteer.py`. ``text/`` takes an address apart, and ``houses/`` holds what the map knows.
+"""

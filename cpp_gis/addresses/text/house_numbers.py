@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from cpp_gis.addresses.names import folded
+from cpp_gis.addresses.text.words import folded
 
 # The look-ahead keeps the country out of "Hauptstraße 5 D-69117".
 _SUFFIX = r"\s+1/2|\s?[-/]?\s?(?:bis|ter|quater|[^\W\d_])(?![^\W_]|-\d{4}|(?<=t)/m)"

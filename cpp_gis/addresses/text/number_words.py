@@ -25,11 +25,15 @@ _ROMAN_UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 
 
 def _spelt_numbers() -> dict[str, int]:
-    numbers = {word: n for text in (*_COUNTS, _ENGLISH_ORDINALS) for n, word in enumerate(text.split(), 1)}
-    for tens, word in enumerate(_ENGLISH_TENS.split(), 2):
-        endings = [f"{word[:-1]}ieth", *(word + unit for unit in _ENGLISH_ORDINALS.split()[:9])]
-        numbers |= {ending: 10 * tens + units for units, ending in enumerate(endings)}
-    return numbers | dict.fromkeys(_FIRSTS.split(), 1)
+    numbers = dict.fromkeys(_FIRSTS.split(), 1)
+    for words in (*_COUNTS, _ENGLISH_ORDINALS):
+        for number, word in enumerate(words.split(), 1):
+            numbers[word] = number
+    for tens, tens_word in enumerate(_ENGLISH_TENS.split(), 2):
+        numbers[tens_word.removesuffix("y") + "ieth"] = 10 * tens
+        for units, units_word in enumerate(_ENGLISH_ORDINALS.split()[:9], 1):
+            numbers[tens_word + units_word] = 10 * tens + units
+    return numbers
 
 
 ROMAN = {"x" * (n // 10) + _ROMAN_UNITS[n % 10]: n for n in range(1, 40)}

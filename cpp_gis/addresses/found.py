@@ -1,0 +1,88 @@
+"""The answer to a look-up: a place with any doubts about it, or a problem."""
+
+from collections.abc import Iterable
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from cpp_gis.addresses.houses.model import House
+from cpp_gis.addresses.houses.register import NO_LINKS
+from cpp_gis.addresses.text.spellings import takes_number_first
+from cpp_gis.arrays import Ints
+from cpp_gis.files.geodesy import LocalProjection
+
+# How many near misses a problem names.
+CANDIDATES = 3
+
+
+class Doubt(Enum):
+    """Why a user should check an address that was found."""
+
+    NAME = "a street name that the map spells differently"
+    NAMESAKE = "a street name that the map has in several places, of which only one has the number"
+    LOCALITY = "a town or postcode that the map does not confirm"
+    UNCHECKED = "a town or postcode that cannot be checked, since the map gives none there"
+    SITE = "a number that buildings far apart share, so the one in their midst is taken"
+    NUMBER = "a number that the map cannot place, so the whole street is taken"
+
+
+class Found(NamedTuple):
+    """Where an address is.
+
+    Attributes
+    ----------
+    by
+        ``house``, ``between`` or ``street``. Empty if there is a problem.
+    spelling
+        The address as the map spells it.
+    house
+        Its place, or None for a whole street.
+    links
+        The links of its street.
+    doubts
+        Why it should be checked.
+    problem
+        Why it was not found.
+    """
+
+    by: str = ""
+    spelling: str = ""
+    house: House | None = None
+    links: Ints = NO_LINKS
+    doubts: tuple[Doubt, ...] = ()
+    problem: str = ""
+
+    def doubted(self, doubt: Doubt) -> "Found":
+        """Add a doubt, unless nothing was found."""
+        if self.problem or doubt in self.doubts:
+            return self
+        return self._replace(doubts=(*self.doubts, doubt))
+
+
+def not_found(problem: str, label: str = "", candidates: Iterable[str] = ()) -> Found:
+    """State a problem, and after a label the first few candidates."""
+    if distinct := list(dict.fromkeys(candidates))[:CANDIDATES]:
+        problem += f" {label}: {'; '.join(distinct)}."
+    return Found(problem=problem)
+
+
+def several(places: Iterable[str]) -> Found:
+    """State that an address is ambiguous."""
+    return not_found("It fits several places.", "Among them", places)
+
+
+def spelling_of(house: House) -> str:
+    """Write an address in the order that is usual in its street's language."""
+    if not house.number:
+        return ", ".join(filter(None, (house.name, house.street)))
+    if takes_number_first(house.street):
+        return f"{house.number} {house.street}"
+    return f"{house.street} {house.number}"
+
+
+def describe(house: House, projection: LocalProjection) -> str:
+    """Write an address with its town and coordinates, which tell it from its namesakes."""
+    lon, lat = projection.unproject(np.array([[house.x, house.y]]))[0]
+    parts = (spelling_of(house), f"{house.postcode} {house.town}".strip())
+    return f"{', '.join(filter(None, parts))} ({lat:.5f},{lon:.5f})"

@@ -1,0 +1,1 @@
+"""The houses of a map, grouped into streets and indexed by number."""

@@ -1,0 +1,132 @@
+"""All that a map knows of addresses, indexed by street. Each part is made when it is first needed."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from cpp_gis.addresses.houses.from_layer import addresses_from_layer
+from cpp_gis.addresses.houses.from_osm import addresses_from_osm
+from cpp_gis.addresses.houses.localities import Localities, Locality, Verdict
+from cpp_gis.addresses.houses.model import Addresses, House
+from cpp_gis.addresses.houses.numbering import Numbering, entries_of
+from cpp_gis.addresses.houses.street import separate_streets
+from cpp_gis.addresses.text.street_names import StreetNames
+from cpp_gis.arrays import Ints
+from cpp_gis.files.geodesy import Geometries, LocalProjection
+from cpp_gis.streets.model import Streets
+
+NO_LINKS: Ints = np.zeros(0, np.int64)
+
+_OTHER_NAME_KEY = re.compile(r"(alt|official|short|loc)_name|name:[a-z]{2}")
+
+
+class Register:
+    """The street names, houses and towns of a map. ``lines`` are its links in the projection's metres."""
+
+    def __init__(self, streets: Streets, lines: Geometries, projection: LocalProjection) -> None:
+        self.streets = streets
+        self.lines = lines
+        self.projection = projection
+        self._links_by_name: dict[str, Ints] = streets.links.groupby("name", sort=False).indices
+        self._numberings_by_street: dict[str, list[Numbering]] = {}
+        self._narrowed: dict[tuple[frozenset[str], frozenset[str], str], list[Numbering]] = {}
+
+    @cached_property
+    def link_names(self) -> StreetNames:
+        """The names of the links alone, for which no address need be read."""
+        return StreetNames(self._links_by_name, self._aliases())
+
+    @cached_property
+    def names(self) -> StreetNames:
+        """The names of the links and those in the map's addresses."""
+        in_addresses = (house.street for house in self.addresses.houses)
+        return StreetNames([*self._links_by_name, *in_addresses], self._aliases())
+
+    @cached_property
+    def localities(self) -> Localities:
+        """The towns in the map's addresses."""
+        return Localities(self.addresses.houses)
+
+    @cached_property
+    def addresses(self) -> Addresses:
+        """The houses, with one more for the middle of each range, and the ranges."""
+        if self.streets.address_source:
+            found = addresses_from_osm(self.streets.address_source(), self.projection)
+        else:
+            found = addresses_from_layer(self.streets, self.lines)
+        houses = [self._without_number_in_street(house) for house in found.houses]
+        houses += [number_range.middle for number_range in found.ranges]
+        return found._replace(houses=houses)
+
+    def links_of(self, streets: Iterable[str], names: StreetNames) -> Ints:
+        """List the links of some streets, under each spelling that these names know."""
+        spellings = (name for street in streets for name in names.spellings_of[street])
+        return np.concatenate([NO_LINKS, *(self._links_by_name.get(name, NO_LINKS) for name in spellings)])
+
+    def numberings(self, streets: frozenset[str], locality: Locality) -> list[Numbering]:
+        """List the streets of these names, keeping to the row's postcode and town if any part is there."""
+        key = streets, locality.towns, locality.postcode.district
+        if key not in self._narrowed:
+            numberings = [numbering for name in sorted(streets) for numbering in self._numberings_of(name)]
+            numberings = _narrowed(numberings, locality.by_postcode)
+            self._narrowed[key] = _narrowed(numberings, locality.by_town)
+        return self._narrowed[key]
+
+    def _numberings_of(self, name: str) -> list[Numbering]:
+        if name not in self._numberings_by_street:
+            links = self.links_of([name], self.names)
+            numberings = []
+            for street in separate_streets(name, links, self.lines[links], self._addresses_by_street[name]):
+                entries = [
+                    entry._replace(house=self.localities.with_town(entry.house))
+                    for entry in entries_of(street)
+                ]
+                numberings.append(Numbering(street, entries))
+            self._numberings_by_street[name] = numberings
+        return self._numberings_by_street[name]
+
+    @cached_property
+    def _addresses_by_street(self) -> dict[str, Addresses]:
+        grouped: dict[str, Addresses] = defaultdict(lambda: Addresses([], []))
+        street_of = self.names.street_of
+        for house in self.addresses.houses:
+            if house.number or house.name:
+                grouped[street_of.get(house.street, "")].houses.append(house)
+        for number_range in self.addresses.ranges:
+            grouped[street_of.get(number_range.street, "")].ranges.append(number_range)
+        return grouped
+
+    def _aliases(self) -> Iterator[tuple[str, str]]:
+        """Yield each other name of a link, with its usual one."""
+        for key in filter(_OTHER_NAME_KEY.fullmatch, self.streets.tags.columns):
+            cells = self.streets.tags[key].dropna()
+            usual_names = self.streets.links["name"][cells.index]
+            for cell, name in dict.fromkeys(zip(cells, usual_names, strict=True)):
+                for alias in cell.split(";"):
+                    yield alias, name
+
+    def _without_number_in_street(self, house: House) -> House:
+        """Take out a number that a mapper put into the street's name."""
+        if house.street in self._links_by_name:
+            return house
+        name = re.sub(r"^\d+\w? | \d+\w?$", "", house.street)
+        return house._replace(street=name) if name in self._links_by_name else house
+
+
+def _narrowed(numberings: list[Numbering], judge: Callable[[House], Verdict]) -> list[Numbering]:
+    """Drop the entries that differ, provided that some entry agrees."""
+    verdicts = [[judge(entry.house) for entry in numbering.entries] for numbering in numberings]
+    if not any(Verdict.AGREES in of_street for of_street in verdicts):
+        return numberings
+    kept = []
+    for numbering, of_street in zip(numberings, verdicts, strict=True):
+        judged = zip(numbering.entries, of_street, strict=True)
+        entries = [entry for entry, verdict in judged if verdict is not Verdict.DIFFERS]
+        if len(entries) == len(numbering.entries):
+            kept.append(numbering)
+        elif entries:
+            kept.append(Numbering(numbering.street, entries))
+    return kept

@@ -1,0 +1,1 @@
+"""The text of an address: its words, street name, house number and postcode."""
