@@ -1,17 +1,19 @@
 """Arc routing benchmark instances: windy postman problems, and capacitated ones with or without dumps."""
 
+import logging
 import math
 import re
-from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cpp_gis.arrays import Bools, Floats
 from cpp_gis.files.opening import damaged, head_text, marked_encoding
+
+log = logging.getLogger(__name__)
 
 FORBIDDEN = 99_999_999
 
@@ -23,6 +25,11 @@ _LINK = re.compile(
 _SECTION = re.compile(r"(?:LISTA_ARISTAS|LIST|EDGE)_(REQ|NOREQ)(?:_(EDGES|ARCS|LIST))?\b")
 # The first letter is lost in some published files.
 _COUNT = re.compile(r"(?:A?RISTAS|EDGES)_(REQ|NOREQ)|(REQ|NOREQ)_(EDGES|ARCS)")
+# The plain-column form has one table, in which the links with a demand are the required ones.
+_COLUMNS = re.compile(r"(?mi)^[ \t]*NODES[ \t]+COST[ \t]+DEMAND\s*$")
+_COLUMN_LINK = re.compile(rf"(-?\d{{1,18}})\s+(-?\d{{1,18}})\s+({_NUMBER})\s+({_NUMBER})", re.ASCII)
+_COLUMN_COUNTS = {"REQUIRED EDGES": "REQ", "NON-REQUIRED EDGES": "NOREQ"}
+_LAST_LINES = ("END", "DEPOT", "DUMPING_SITES")
 _SETTINGS = {"CAPACIDAD": "CAPACITY", "DEPOSITO": "DEPOT"}
 
 
@@ -55,9 +62,17 @@ class EdgeList:
     max_cost: float = math.inf
 
 
+class _Link(NamedTuple):
+    line: int
+    tail: str
+    head: str
+    values: list[float]
+
+
 def is_instance(file: Path) -> bool:
     """Tell an instance from a table."""
-    return bool(_SECTION.search(head_text(file)))
+    start = head_text(file)
+    return bool(_SECTION.search(start) or (_COLUMNS.search(start) and "CAPACITY" in start))
 
 
 def read_instance(file: Path) -> EdgeList:
@@ -95,29 +110,63 @@ def read_instance(file: Path) -> EdgeList:
     )
 
 
-def _parse(file: Path) -> tuple[dict[str, list[tuple[int, str, str, list[float]]]], dict[str, str]]:
-    """The links of each section, with their line numbers, and the values of the other lines by name."""
+def _parse(file: Path) -> tuple[dict[str, list[_Link]], dict[str, str]]:
+    """The links of each section, and the values of the other lines by name."""
     data = file.read_bytes()
     text = data.decode(marked_encoding(data) or "latin-1", "replace")
-    sections: dict[str, list[tuple[int, str, str, list[float]]]] = {}
-    settings, promised, section = {}, Counter[str](), ""
+    sections: dict[str, list[_Link]] = {}
+    settings: dict[str, str] = {}
+    promised: dict[str, int] = {}
+    section = ""
+    is_in_columns = False
+    has_ended = False
     for number, line in enumerate(map(str.strip, text.splitlines()), 1):
         name, _, value = map(str.strip, line.partition(":"))
         if heading := _SECTION.match(line):
             section = heading[1] + "_ARCS" * (heading[2] == "ARCS")
-        elif (count := _COUNT.fullmatch(name)) and re.fullmatch(r"\d{1,18}", value, re.ASCII):
-            promised[(count[1] or count[2]) + "_ARCS" * (count[3] == "ARCS")] = int(value)
+        elif _COLUMNS.match(line):
+            is_in_columns = True
+        elif (counted := _counted_section(name)) and re.fullmatch(r"\d{1,18}", value, re.ASCII):
+            promised[counted] = int(value)
         elif section and (link := _LINK.fullmatch(line)):
             values = [float(found) for found in re.findall(_NUMBER, link[3])]
-            sections.setdefault(section, []).append((number, link[1], link[2], values))
+            sections.setdefault(section, []).append(_Link(number, link[1], link[2], values))
+            has_ended = False
+        elif is_in_columns and (link := _COLUMN_LINK.fullmatch(line)):
+            cost, demand = float(link[3]), float(link[4])
+            links = sections.setdefault("REQ" if demand else "NOREQ", [])
+            links.append(_Link(number, link[1], link[2], [cost, demand]))
+            has_ended = False
         elif line.startswith("("):
             raise damaged(file, _KIND, f"line {number} is not '(tail, head)' and its costs")
+        elif is_in_columns and re.match(r"-?\d", line):
+            raise damaged(file, _KIND, f"line {number} is not two nodes, a cost and a demand")
         else:
             settings[_SETTINGS.get(name, name)] = value
-    for section, count_promised in promised.items():
-        if (listed := len(sections.get(section, ()))) != count_promised:
-            raise damaged(file, _KIND, f"it lists {listed} links under {section}, not {count_promised}")
+            has_ended |= _SETTINGS.get(name, name) in _LAST_LINES
+    _check_counts(file, sections, promised, has_ended)
     return sections, settings
+
+
+def _counted_section(name: str) -> str | None:
+    """Tell of which section a line of the header gives the number of links."""
+    if count := _COUNT.fullmatch(name):
+        return (count[1] or count[2]) + "_ARCS" * (count[3] == "ARCS")
+    return _COLUMN_COUNTS.get(name)
+
+
+def _check_counts(
+    file: Path, sections: dict[str, list[_Link]], promised: dict[str, int], has_ended: bool
+) -> None:
+    """Refuse a file that has lost links. A few published headers are off by one, which gets a warning."""
+    for section, count in promised.items():
+        listed = len(sections.get(section, ()))
+        fault = f"it lists {listed} links under {section}, not {count}"
+        # Without a closing line, one link too few is just what a file that was cut short looks like.
+        if listed == count + 1 or (listed == count - 1 and has_ended):
+            log.warning("The header of %s miscounts: %s. The links are taken as listed.", file.name, fault)
+        elif listed != count:
+            raise damaged(file, _KIND, fault)
 
 
 def _costs(

@@ -11,7 +11,7 @@ import json
 import logging
 import re
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
@@ -23,6 +23,8 @@ import pandas as pd
 import shapely
 
 from cpp_gis.errors import InputError
+from cpp_gis.files import kml
+from cpp_gis.files.columns import matching_columns
 from cpp_gis.files.geodesy import LON_LAT
 from cpp_gis.files.opening import CHUNK_BYTES, check_size, head, head_text, text_chunks
 from cpp_gis.files.tables import Layout, read_table
@@ -31,8 +33,9 @@ log = logging.getLogger(__name__)
 
 GEODATABASE_SUFFIX = ".gdb"
 _JSON_SEQUENCE_MARK = "\x1e"
+_SHAPE_COLUMNS = ("wkt", "geometry", "geom", "thegeom", "wktgeom", "shape", "wkb", "wkbgeometry")
 _WKT_TABLE = Layout(
-    {"geometry": ("wkt", "geometry", "geom", "thegeom", "wktgeom", "shape")},
+    {"geometry": _SHAPE_COLUMNS},
     [["geometry"]],
     "needs its shapes in a column named geometry or wkt.",
 )
@@ -57,12 +60,16 @@ _GDAL_SETTINGS = {
 
 
 class StoredLayer(NamedTuple):
-    """A layer that is not read yet. ``geometry`` is its declared type, such as ``MultiLineString``."""
+    """A layer that is not read yet. ``geometry`` is its declared type, such as ``MultiLineString``.
+
+    Its ``parts``, such as the folders of a KML file, are layers of their own only to one who names them.
+    """
 
     name: str
     geometry: str
     count_features: Callable[[], int]
     read: Callable[[], gpd.GeoDataFrame]
+    parts: Callable[[], "list[StoredLayer]"] = list
 
 
 class _Format(NamedTuple):
@@ -261,23 +268,43 @@ def _read_geojson(file: Path) -> gpd.GeoDataFrame:
     return layer
 
 
-def _xml_layers(file: Path) -> list[StoredLayer]:
+def _xml_content(file: Path) -> str:
+    """Return a document without its declaration, whose encoding no longer holds."""
     text = "".join(text_chunks(file))
     content = text[text.index("?>") + 2 :] if text.startswith("<?xml") else text
     if "<!ENTITY" in content:
         raise _points_elsewhere(file)
+    return content
+
+
+def _xml_layers(file: Path, rewrite: Callable[[str], str] = str) -> list[StoredLayer]:
+    content = rewrite(_xml_content(file))
     return _listed(_without_pointers('<?xml version="1.0" encoding="UTF-8"?>' + content, file))
 
 
-def _read_together(file: Path, wanted: str = ".*") -> gpd.GeoDataFrame:
-    """Read the layers whose names fit as one. To GDAL each folder of a KML file is a layer."""
-    parts = [layer.read() for layer in _xml_layers(file) if re.fullmatch(wanted, layer.name, re.DOTALL)]
+def _read_together(layers: Iterable[StoredLayer]) -> gpd.GeoDataFrame:
+    parts = [part for layer in layers if len(part := layer.read())]
     return pd.concat(parts, ignore_index=True) if parts else gpd.GeoDataFrame(geometry=[], crs=LON_LAT)
+
+
+def _open_kml(file: Path) -> list[StoredLayer]:
+    """Give the whole file as one layer, whose parts are its folders. To GDAL each folder is a layer."""
+
+    def read(folder: str | None, file: Path) -> gpd.GeoDataFrame:
+        return _read_together(_xml_layers(file, partial(kml.prepared, folder=folder)))
+
+    (whole,) = _text_layer(partial(read, None), b"<LineString", file)
+
+    def folders() -> list[StoredLayer]:
+        names = kml.folder_names(_xml_content(file))
+        return [whole._replace(name=name, read=partial(read, name, file)) for name in names]
+
+    return [whole._replace(parts=folders)]
 
 
 def _read_feed(wanted: str, file: Path) -> gpd.GeoDataFrame:
     """Read GPX or GeoRSS, where GDAL keeps a layer's own columns under a prefix."""
-    layer = _read_together(file, wanted)
+    layer = _read_together(part for part in _xml_layers(file) if re.fullmatch(wanted, part.name, re.DOTALL))
     own = {column: column.removeprefix("ogr_") for column in layer.columns}
     return layer.rename(columns={column: name for column, name in own.items() if name not in layer})
 
@@ -298,6 +325,27 @@ def _read_parquet(file: Path) -> gpd.GeoDataFrame:
         return gpd.read_parquet(file)
     except ImportError as error:
         raise InputError(f"{file} is Parquet. To read it, run: pip install pyarrow") from error
+    except ValueError as error:
+        if "geo metadata" not in str(error):
+            raise
+    return _read_plain_parquet(file)
+
+
+def _read_plain_parquet(file: Path) -> gpd.GeoDataFrame:
+    """Read a table with a column of WKB or WKT, as SQL engines write Overture's data."""
+    table = pd.read_parquet(file)
+    column = next(iter(matching_columns(table.columns, _SHAPE_COLUMNS)), None)
+    if column is None:
+        raise InputError(
+            f"{file} has no geo metadata, and no column named geometry. Export it as GeoParquet."
+        )
+    cells = table.pop(column).to_numpy(object, na_value=None)
+    is_text = any(isinstance(cell, str) and "(" in cell for cell in cells)
+    try:
+        shapes = shapely.from_wkt(cells) if is_text else shapely.from_wkb(cells)
+    except (shapely.errors.ShapelyError, TypeError) as error:
+        raise ValueError(f"its column {column} is neither WKB nor WKT") from error
+    return gpd.GeoDataFrame(table, geometry=shapes)
 
 
 # Of two formats in one archive, the earlier is taken.
@@ -318,7 +366,7 @@ _FORMATS = (
         (".geojson", ".geojsonl", ".geojsons", ".json"),
         partial(_text_layer, _read_geojson, b'LineString"'),
     ),
-    _Format("(?=<).*<kml", (".kml",), partial(_text_layer, _read_together, b"<LineString")),
+    _Format("(?=<).*<kml", (".kml",), _open_kml),
     _Format(
         r"(?=<).*<(rss|feed)\b.*georss",
         (".rss",),

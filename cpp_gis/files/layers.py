@@ -170,9 +170,11 @@ def _plainly_named(file: Path) -> Iterator[Path]:
 
 
 def _named(stored: list[StoredLayer], name: str, file: Path) -> list[StoredLayer]:
-    if named := [layer for layer in stored if layer.name == name]:
-        return named
-    raise InputError(f"{file} has no layer {name!r}. It has: {', '.join(layer.name for layer in stored)}.")
+    # A folder comes before a whole file of the same name.
+    layers = [*(part for layer in stored for part in layer.parts()), *stored]
+    if named := [layer for layer in layers if layer.name == name]:
+        return named[:1]
+    raise InputError(f"{file} has no layer {name!r}. It has: {', '.join(layer.name for layer in layers)}.")
 
 
 def _of_kind(stored: list[StoredLayer], kind: Kind | None, usual_names: str) -> list[StoredLayer]:

@@ -179,7 +179,7 @@ def test_a_negative_cost_of_pgrouting_forbids_its_direction(tmp_path, caplog):
         ("from,to,cost,demand\na,b,1,-2", "row 2.*demand cannot be negative"),
         (CAPACITATED.replace("DEPOT : -1", ""), "no DEPOT"),
         (CAPACITATED.replace("CAPACITY : 10", "CAPACITY : much"), "CAPACITY is 'much'"),
-        (CAPACITATED.replace("REQ_ARCS : 1", "REQ_ARCS : 2"), "1 links under REQ_ARCS, not 2"),
+        (CAPACITATED.replace("REQ_ARCS : 1", "REQ_ARCS : 3"), "1 links under REQ_ARCS, not 3"),
     ],
 )
 def test_a_fault_is_named_with_its_row(tmp_path, content, message):

@@ -22,6 +22,8 @@ NO_COLUMN = "none"
 _UNDIRECTED = "undirected"
 # A column of more values than this holds no codes.
 MOST_CODES = 12
+# Of the compass points in a column, so many must recur in the names. A few names are empty or misspelt.
+LEAST_SHARE_IN_NAMES = 0.8
 
 _ONEWAY_COLUMNS = (
     *("oneway", "isoneway", "onewaydir", "onewaycode", "onewaystreet", "trafdir", "trafficdir"),
@@ -78,7 +80,7 @@ class Oneways(NamedTuple):
 
 def find_oneway_column(table: Attributes, is_osm: bool) -> str | None:
     """Return the first column with a usual name, preferring one whose codes are understood."""
-    found = table.matching(_ONEWAY_COLUMNS + (() if is_osm else _VAGUE_COLUMNS))
+    found = _with_vague_columns(table, _ONEWAY_COLUMNS, is_osm)
     if found and _fault(table.values(found[0])):
         clear = (name for name in table.matching(_ONEWAY_COLUMNS) if _tells_direction(table.values(name)))
         return next(clear, found[0])
@@ -117,7 +119,7 @@ def with_second_column(table: Attributes, oneways: Oneways, is_osm: bool) -> One
     """Where a column only says whether a street is one-way, take the direction from another."""
     if not _is_yes_or_no(table, oneways):
         return oneways
-    for column in table.matching(_DIRECTION_COLUMNS + (() if is_osm else _VAGUE_COLUMNS)):
+    for column in _with_vague_columns(table, _DIRECTION_COLUMNS, is_osm):
         if column not in oneways.columns and (directions := _directions_in(table, column, oneways.meanings)):
             log.info("Their directions come from the column %r", column)
             meanings = [
@@ -142,7 +144,7 @@ def no_column_warning(table: Attributes) -> str:
     """Say that all streets are two-way, and how to name a column that looks like the missing one."""
     advice = f"If it has one, name it with {spelled('oneway_column')}."
     for column in table.matching(_LOOKS_LIKE_ONEWAY):
-        if 1 < len(values := table.values(column)) <= MOST_CODES:
+        if 1 < len(values := table.values(column)) <= MOST_CODES and not _is_part_of_names(table, column):
             command = f"{spelled('oneway_column', column)} {spelled('oneway_values', _example(values, {}))}"
             advice = f"If it is {column!r}, give {command}, with each code under its right meaning."
             break
@@ -157,6 +159,8 @@ def unread_direction_columns(table: Attributes, oneways: Oneways) -> list[str]:
 
     def may_direct(column: str) -> bool:
         codes = _codes_where(table, column, oneways.meanings, FORWARD)
+        if codes and _is_part_of_names(table, column):
+            return False
         if column in named or not codes:
             return bool(codes)
         return codes <= BEARINGS.keys() and _is_for_oneways_only(table, column, oneways.meanings)
@@ -186,6 +190,31 @@ def empty_cells_warning(oneways: Oneways, rows: Sequence[int]) -> list[str]:
     return [
         f"The one-way column {oneways.columns[0]!r} is empty for {counted(empty, 'line')}, taken as two-way."
     ]
+
+
+def _with_vague_columns(table: Attributes, spellings: tuple[str, ...], is_osm: bool) -> list[str]:
+    """List the columns of these spellings, and those like ``DIR`` unless they belong to the names."""
+    in_names = [column for column in table.matching(_VAGUE_COLUMNS) if _is_part_of_names(table, column)]
+    found = table.matching(spellings + (() if is_osm else _VAGUE_COLUMNS))
+    return [column for column in found if column not in in_names]
+
+
+def _is_part_of_names(table: Attributes, column: str) -> bool:
+    """Tell whether a column holds the N with which another spells "N Main St" or "Main St North"."""
+    points = {row: code_of(cell) for row, cell in enumerate(table.cells(column)) if cell}
+    if not points or not set(points.values()) <= BEARINGS.keys() or speak_of_traffic(points.values()):
+        return False
+
+    def spells_them(other: str) -> bool:
+        spelt = sum(_begins_or_ends(table.rows[row].get(other, ""), point) for row, point in points.items())
+        return spelt >= LEAST_SHARE_IN_NAMES * len(points)
+
+    return any(spells_them(other) for other in table.columns if other != column)
+
+
+def _begins_or_ends(name: str, point: str) -> bool:
+    words = name.casefold().replace(".", "").split()
+    return len(words) > 1 and BEARINGS[point] in (BEARINGS.get(words[0]), BEARINGS.get(words[-1]))
 
 
 def _fault(values: Counter[str]) -> str:
