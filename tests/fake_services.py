@@ -16,7 +16,13 @@ from urllib.parse import parse_qs, urlsplit
 import osmium
 import shapely
 
-STATEMENT = re.compile(r"""(node|way|relation)\["([\w:]+)"(?:~"([^"]+)")?\]\(poly:'([-\d. ]+)'\);>;""")
+FILTER = re.compile(r"""\["([\w:]+)"(?:~"([^"]+)")?\]""")
+STATEMENT = re.compile(r"""(node|way|relation|nwr)((?:\["[^\]]+\])+)\(poly:'([-\d. ]+)'\);>;""")
+FRAME = re.compile(r"\[out:json\]\[timeout:\d+\](?:\[maxsize:(\d+)\])?;\(\);out;")
+USUAL_MAXSIZE = 512 << 20
+# Overpass refuses a query that it has had this often within so many seconds.
+MOST_DUPLICATES, DUPLICATE_S = 3, 180
+DUPLICATE_PAGE = b"<p><strong>Error</strong>: runtime error: request_read_and_idx::duplicate_query </p>"
 STOCK_AGENTS = ("python-requests", "OSMnx Python package")
 KINDS = {"n": "node", "w": "way", "r": "relation"}
 
@@ -33,6 +39,7 @@ class Request:
     path: str
     query: str
     agent: str
+    time_s: float = 0  # by the waits of the client
 
 
 def as_json(document):
@@ -67,6 +74,8 @@ class FakeServices(HTTPServer):
         self.mishaps = []  # replies given in turn in place of the true ones; None lets one through
         self.requests = []
         self.waits = []  # the seconds that the client would have waited
+        self.needed_bytes = 0  # a query that declares less runs out of memory
+        self.refuses_duplicates = False
 
     @classmethod
     @contextmanager
@@ -78,7 +87,7 @@ class FakeServices(HTTPServer):
         monkeypatch.setenv("CPP_GIS_CACHE", str(folder / "cache"))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.setattr("osmnx.settings.doh_url_template", None)
-        monkeypatch.setattr("cpp_gis.streets.services._wait", server.waits.append)
+        monkeypatch.setattr("cpp_gis.streets.remote.services._wait", server.waits.append)
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
             yield server
@@ -103,7 +112,11 @@ class FakeServices(HTTPServer):
         )
 
     def answer(self, request):
+        request.time_s = sum(self.waits)
+        recent = [other.query for other in self.requests if request.time_s - other.time_s < DUPLICATE_S]
         self.requests.append(request)
+        if self.refuses_duplicates and recent.count(request.query) >= MOST_DUPLICATES:
+            return Reply(DUPLICATE_PAGE, headers={"Content-Type": "text/html"})
         if self.mishaps and (mishap := self.mishaps.pop(0)):
             return mishap
         if request.agent.startswith(STOCK_AGENTS):
@@ -115,14 +128,20 @@ class FakeServices(HTTPServer):
         return Reply(b"Not Found", 404)
 
     def interpret(self, query):
-        if not re.fullmatch(r"\[out:json\]\[timeout:\d+\];\(\);out;", STATEMENT.sub("", query)):
+        if not (frame := FRAME.fullmatch(STATEMENT.sub("", query))):
             return Reply(b"<html><body>Error: line 1: parse error</body></html>", 400)
+        if int(frame[1] or USUAL_MAXSIZE) < self.needed_bytes:
+            return as_json({"elements": [], "remark": "runtime error: Query run out of memory."})
         found = {}
-        for kind, key, pattern, corners in STATEMENT.findall(query):
+        for kind, filters, corners in STATEMENT.findall(query):
             numbers = [float(number) for number in corners.split()]
             polygon = shapely.Polygon(zip(numbers[1::2], numbers[::2], strict=True))
+            shapely.prepare(polygon)
+            conditions = [(key, re.compile(pattern or ".")) for key, pattern in FILTER.findall(filters)]
             for element in self.elements.values():
-                if element["type"] == kind and re.search(pattern or ".", element["tags"].get(key, "")):
+                tags = element["tags"]
+                is_kind = tags and kind in (element["type"], "nwr")
+                if is_kind and all(pattern.search(tags.get(key, "")) for key, pattern in conditions):
                     parts = self.with_members(element)
                     nodes = [(part["lon"], part["lat"]) for part in parts if part["type"] == "node"]
                     if nodes and polygon.intersects(shapely.LineString(nodes * 2)):

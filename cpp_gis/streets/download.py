@@ -1,7 +1,6 @@
 """Streets, addresses and place boundaries from OpenStreetMap's services."""
 
 import logging
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,10 +14,11 @@ from cpp_gis.files.areas import Area, read_area, read_around
 from cpp_gis.files.geodesy import LocalProjection
 from cpp_gis.files.osm.data import ADDRESSES, STREETS, OsmData, Topic
 from cpp_gis.files.osm.overpass import parse_reply
-from cpp_gis.streets.cache import cached, first_part
 from cpp_gis.streets.from_osm import streets_from_osm
-from cpp_gis.streets.model import MOTOR, Profile, Streets
-from cpp_gis.streets.profiles import check_profile, highway_classes
+from cpp_gis.streets.model import Profile, Streets
+from cpp_gis.streets.profiles import check_profile
+from cpp_gis.streets.remote import queries
+from cpp_gis.streets.remote.cache import cached, first_part
 from cpp_gis.streets.surroundings import Points, Surroundings
 
 log = logging.getLogger(__name__)
@@ -29,20 +29,6 @@ MARGINS_M = {"drive": 1000, "truck": 1000, "bike": 600, "walk": 400}
 ADDRESS_MARGIN_M = max(MARGINS_M.values())
 # A station, school or hotel has a class of its own, not "building". Few cover five hectares; a campus does.
 SMALLEST_GROUNDS_M2 = 50_000
-
-SQUARES = 'relation["highway"~"^(footway|pedestrian)$"]'
-
-# A cache entry is named after its query, so these find what the first release stored. Never change them.
-RESTRICTIONS = 'relation["type"~"^restriction"]'
-_ROADS = (
-    "living_street primary primary_link residential road secondary secondary_link service tertiary "
-    "tertiary_link track trunk trunk_link unclassified"
-)
-FIRST_RELEASE_CLASSES = {
-    **dict.fromkeys(("drive", "truck"), f"{_ROADS} motorway motorway_link"),
-    "bike": f"{_ROADS} bridleway cycleway footway path pedestrian",
-    "walk": f"{_ROADS} bridleway cycleway footway path pedestrian steps",
-}
 
 
 def download_streets(
@@ -89,17 +75,17 @@ def download_streets(
     else:
         polygon, warnings = read_around(around) if area is None else read_area(area), ()
     reach = list(reach)
-    streets = _download(_outline(polygon, reach, MARGINS_M[rules]), rules, refresh)
+    streets = _download(_surroundings(polygon, reach, MARGINS_M[rules]), rules, refresh)
     for warning in streets.warnings:
         log.warning(warning)
     addresses = partial(download_addresses, polygon, reach, refresh)
     return replace(streets, area=polygon, warnings=(*warnings, *streets.warnings), address_source=addresses)
 
 
-def _outline(polygon: Area, reach: list[Any], margin_m: float) -> Area:
+def _surroundings(polygon: Area, reach: list[Any], margin_m: float) -> Surroundings:
     surroundings = Surroundings.of(polygon, reach, margin_m)
     if surroundings.size_km2 <= limits.MAX_DOWNLOAD_KM2:
-        return surroundings.outline
+        return surroundings
     if reach and Surroundings.of(polygon, (), margin_m).size_km2 <= limits.MAX_DOWNLOAD_KM2:
         raise InputError(
             "A start, end, dump or refill is too far from the area to download the streets between them. "
@@ -111,53 +97,53 @@ def _outline(polygon: Area, reach: list[Any], margin_m: float) -> Area:
     )
 
 
-def _download(outline: Area, profile: Profile, refresh: bool) -> Streets:
-    from cpp_gis.streets.services import OVERPASS, ask_overpass
+def _download(surroundings: Surroundings, profile: Profile, refresh: bool) -> Streets:
+    from cpp_gis.streets.remote.services import OVERPASS, ask_overpass
 
-    def ways_query(classes: Iterable[str]) -> str:
-        return _query(outline, f'way["highway"~"^({"|".join(sorted(classes))})$"]')
-
-    ways = ways_query(highway_classes(profile))
-    relations = _query(outline, RESTRICTIONS, *() if profile in MOTOR else (SQUARES,))
+    ways, relations = queries.street_queries(surroundings.outline, profile)
 
     def fetch_ways() -> dict[str, Any]:
-        reply = ask_overpass(ways)
+        reply = ask_overpass(ways, surroundings.size_km2)
         _parse(reply, STREETS)  # Only a sound reply is worth keeping.
         return reply
 
     def fetch() -> dict[str, Any]:
         log.info("Downloading streets and turn restrictions from %s", OVERPASS.url)
-        with first_part(f"{OVERPASS.url}\n{ways}", fetch_ways) as reply:
-            return {**reply, "elements": reply["elements"] + ask_overpass(relations)["elements"]}
+        with first_part(_request(ways), fetch_ways) as reply:
+            more = ask_overpass(relations, surroundings.size_km2)
+            return {**reply, "elements": reply["elements"] + more["elements"]}
 
     def use(reply: Any) -> Streets:
         return streets_from_osm(_parse(reply, STREETS), profile, "The area")
 
-    former_queries = ways_query(FIRST_RELEASE_CLASSES[profile].split()), _query(outline, RESTRICTIONS)
-    request, former = ("\n".join([OVERPASS.url, *pair]) for pair in ((ways, relations), former_queries))
-    return cached(request, fetch, use, refresh, [former])
+    former = [_request(*pair) for pair in queries.former_street_queries(surroundings.outline, profile)]
+    return cached(_request(ways, relations), fetch, use, refresh, former)
 
 
 def download_addresses(area: Area, reach: Points = (), refresh: bool = False) -> OsmData:
     """Download all addresses in and around an area. The request holds the outline, and no one's address."""
-    from cpp_gis.streets.services import OVERPASS, ask_overpass
+    from cpp_gis.streets.remote.services import OVERPASS, ask_overpass
 
-    query = _query(
-        _outline(area, list(reach), ADDRESS_MARGIN_M),
-        *(f'{kind}["{key}"]' for kind in ("node", "way", "relation") for key in sorted(ADDRESSES.node_keys)),
-        'way["addr:interpolation"]',
-        f'relation["type"~"^({"|".join(sorted(ADDRESSES.relation_types))})$"]',
-    )
+    surroundings = _surroundings(area, list(reach), ADDRESS_MARGIN_M)
+    query = queries.address_query(surroundings.outline)
 
     def fetch() -> dict[str, Any]:
         log.info("Downloading the area's addresses from %s", OVERPASS.url)
-        return ask_overpass(query)
+        return ask_overpass(query, surroundings.size_km2)
 
-    return cached(f"{OVERPASS.url}\n{query}", fetch, lambda reply: _parse(reply, ADDRESSES), refresh)
+    former = [_request(query) for query in queries.former_address_queries(surroundings.outline)]
+    return cached(_request(query), fetch, lambda reply: _parse(reply, ADDRESSES), refresh, former)
+
+
+def _request(*statements: str) -> str:
+    """Write what a cache entry of Overpass's is named after."""
+    from cpp_gis.streets.remote.services import OVERPASS
+
+    return "\n".join([OVERPASS.url, *statements])
 
 
 def _parse(reply: Any, topic: Topic) -> OsmData:
-    from cpp_gis.streets.services import OVERPASS
+    from cpp_gis.streets.remote.services import OVERPASS
 
     try:
         return parse_reply(reply, topic)
@@ -165,17 +151,9 @@ def _parse(reply: Any, topic: Topic) -> OsmData:
         raise OVERPASS.failure(f"sent a garbled reply ({error})") from error
 
 
-def _query(outline: Area, *selectors: str) -> str:
-    """Ask for what the selectors find in each part of the outline, with its members and nodes."""
-    rings = (shapely.get_coordinates(part.exterior) for part in shapely.get_parts(outline))
-    polygons = [" ".join(f"{lat:.5f} {lon:.5f}" for lon, lat in ring) for ring in rings]
-    statements = (f"{selector}(poly:'{polygon}');>;" for selector in selectors for polygon in polygons)
-    return f"({''.join(statements)});out;"
-
-
 def place_boundary(name: str, refresh: bool = False) -> tuple[Area, tuple[str, ...]]:
     """Return a named place's boundary in degrees, and warnings. Log which place it is."""
-    from cpp_gis.streets.services import NOMINATIM, ask_nominatim
+    from cpp_gis.streets.remote.services import NOMINATIM, ask_nominatim
 
     if not isinstance(name, str) or not name.strip():
         example = spelled("place", "Kruununhaka, Helsinki")
@@ -205,16 +183,41 @@ def _first_boundary(name: str, places: Any) -> tuple[Area, str, tuple[str, ...]]
     fault = "is not a district" if _has_outline(best) else "has no boundary"
     for place in filter(_is_district, places):
         found = str(place["display_name"])
-        warning = (
-            f"The best match for {name!r}, {best['display_name']}, {fault}, so {found} was used. "
-            f"If that is the wrong place, use {spelled('around')} or {spelled('area')}."
-        )
-        return read_area(shape(place["geojson"])), found, () if place is best else (warning,)
-    circle = spelled("around", f"{float(best['lat']):.5f},{float(best['lon']):.5f},1km")
+        doubts = []
+        if place is not best:
+            doubts.append(
+                f"The best match for {name!r}, {best['display_name']}, {fault}, so {found} was used."
+            )
+        if _kind(place) == "landuse":
+            doubts.append(_only_land_use(place))
+        remedy = f"If that is not what you meant, try {_circle_at(best)} or draw it for {spelled('area')}."
+        warnings = (" ".join([*doubts, remedy]),) if doubts else ()
+        return read_area(shape(place["geojson"])), found, warnings
     raise InputError(
         f"{name!r} was found as {best['display_name']}, which {fault}. "
-        f"Try {circle} or draw it for {spelled('area')}."
+        f"Try {_circle_at(best)} or draw it for {spelled('area')}."
     )
+
+
+def _only_land_use(place: Any) -> str:
+    use = f" ({place['type']})" if place.get("type") else ""
+    return (
+        f"{place['display_name']} is only a patch of land use{use} of {_size_m2(place) / 1e4:,.1f} hectares, "
+        "not the boundary of a town or district. Streets outside that patch are not served."
+    )
+
+
+def _circle_at(place: Any) -> str:
+    return spelled("around", f"{float(place['lat']):.5f},{float(place['lon']):.5f},1km")
+
+
+def _kind(place: Any) -> Any:
+    return place.get("class") or place.get("category")
+
+
+def _size_m2(place: Any) -> float:
+    outline = read_area(shape(place["geojson"]))
+    return float(LocalProjection.around(outline).area_to_metres(outline).area)
 
 
 def _has_outline(place: Any) -> bool:
@@ -225,10 +228,7 @@ def _is_district(place: Any) -> bool:
     """Tell a district, or grounds large enough to have streets, from a building that bears its name."""
     if not _has_outline(place):
         return False
-    kind = place.get("class") or place.get("category")
+    kind = _kind(place)
     if kind == "building" or (kind, place.get("type")) in (("place", "house"), ("place", "square")):
         return False
-    if kind in (None, "boundary", "place", "landuse"):
-        return True
-    outline = read_area(shape(place["geojson"]))
-    return bool(LocalProjection.around(outline).area_to_metres(outline).area >= SMALLEST_GROUNDS_M2)
+    return kind in (None, "boundary", "place", "landuse") or _size_m2(place) >= SMALLEST_GROUNDS_M2

@@ -1,5 +1,7 @@
+import inspect
 import logging
 import os
+import re
 import socket
 from pathlib import Path
 
@@ -7,13 +9,9 @@ import osmnx
 import pytest
 import shapely
 
+import cpp_gis
 from cpp_gis.errors import DownloadError, InputError
-from cpp_gis.streets.download import (
-    FIRST_RELEASE_CLASSES,
-    download_addresses,
-    download_streets,
-    place_boundary,
-)
+from cpp_gis.streets.download import download_addresses, download_streets, place_boundary
 from cpp_gis.streets.read import read_streets
 from cpp_gis.streets.samples import sample_path
 from tests.fake_services import FakeServices, Reply, as_json, busy
@@ -110,6 +108,17 @@ def test_a_building_is_no_district(services, no_pause, kind):
     assert "is not a district, so Newton, Bavaria" in warning
 
 
+@pytest.mark.parametrize("is_best", [True, False])
+def test_a_patch_of_land_use_is_called_so(services, no_pause, is_best):
+    if not is_best:
+        services.add_place("Newton, Bavaria", shapely.Point(11, 48), "place")
+    services.add_place("Newton, Bavaria", shapely.box(*BOX), "landuse")
+    services.places[-1]["type"] = "residential"
+    (warning,) = place_boundary("Newton")[1]
+    assert "only a patch of land use (residential) of 19.9 hectares, not the boundary of a town" in warning
+    assert "around='47.99950,11.00300,1km'" in warning if is_best else "around='48.00000,11.00000" in warning
+
+
 def test_a_campus_is_a_district(services, no_pause):
     services.add_place("University", shapely.box(*BOX), "amenity")
     assert place_boundary("University")[0].bounds == BOX
@@ -165,8 +174,8 @@ def test_a_cache_that_cannot_be_written_is_only_a_warning(services, tmp_path, ca
     [
         ([busy(429)], [30]),
         ([busy(429, Retry_After=45)], [45]),
-        ([busy(504), busy(504)], [5, 15]),
-        ([None, busy(503)], [5]),
+        ([busy(504), busy(504)], [10, 40]),
+        ([None, busy(503)], [10]),
         ([Reply(status=None)], [1]),
         ([Reply(b'{"elements": [', headers={"Content-Length": 999})], [1]),
     ],
@@ -239,13 +248,67 @@ def test_a_refusal_is_not_told_to_try_later(services, status):
     assert "later" not in str(error.value)
 
 
-def test_a_download_of_the_first_release_is_found_when_the_query_has_changed(services, monkeypatch):
-    first_classes = FIRST_RELEASE_CLASSES["drive"].split()
-    monkeypatch.setattr("cpp_gis.streets.download.highway_classes", lambda _: first_classes)
+def test_a_download_of_the_last_release_is_found_when_the_query_has_changed(services, monkeypatch):
     download_streets(area=BOX)
     services.stop()
-    monkeypatch.setattr("cpp_gis.streets.download.highway_classes", lambda _: [*first_classes, "raceway"])
+    monkeypatch.setattr("cpp_gis.streets.remote.queries.highway_classes", lambda _: ["raceway"])
     assert len(download_streets(area=BOX).links) == 5
+
+
+@pytest.mark.parametrize(
+    "mishaps", [[busy(504)] * 9, [Reply(status=None), busy(504), busy(429), busy(504), busy(504)]]
+)
+def test_no_query_is_sent_so_often_that_overpass_refuses_it(services, mishaps):
+    services.refuses_duplicates = True
+    services.mishaps = list(mishaps)
+    with pytest.raises(DownloadError, match="too busy"):
+        download_streets(area=BOX)
+    assert len(services.requests) == 3
+
+
+def test_who_runs_the_command_again_at_once_is_told_how_long_to_wait(services):
+    services.refuses_duplicates = True
+    services.mishaps = [busy(504)] * 3
+    for message in ("too busy", "too often.*in three minutes"):
+        with pytest.raises(DownloadError, match=message):
+            download_streets(area=BOX)
+    assert len(services.requests) == 4
+    services.waits.append(180)
+    assert len(download_streets(area=BOX).links) == 5
+
+
+def declared_mib(services):
+    return [int(re.search(r"maxsize:(\d+)", request.query)[1]) >> 20 for request in services.requests]
+
+
+def test_a_query_declares_memory_by_its_area(services):
+    for radius in ("100m", "5km", "30km"):
+        download_streets(around=f"48,11,{radius}")
+    assert declared_mib(services)[::2] == [32, pytest.approx(115, abs=5), 512]
+
+
+def test_a_query_that_runs_out_of_memory_is_sent_once_more_with_more(services):
+    services.needed_bytes = 100 << 20
+    assert len(download_streets(area=BOX).restrictions) == 1
+    assert declared_mib(services) == [32, 512, 32, 512]
+    services.needed_bytes = 600 << 20
+    with pytest.raises(DownloadError, match=r"out of memory.*smaller area"):
+        download_streets(area=BOX, refresh=True)
+
+
+def test_the_one_private_function_of_osmnx_that_is_called_is_as_we_know_it():
+    sources = (file.read_text(encoding="utf-8") for file in Path(cpp_gis.__file__).parent.rglob("*.py"))
+    imports = [line for text in sources for line in re.findall(r"(?m)^ *(?:from|import) osmnx.*", text)]
+    assert re.findall(r"\b_\w+", " ".join(imports)) == ["_overpass"]
+    assert list(inspect.signature(osmnx._overpass._overpass_request).parameters) == ["data"]
+
+
+def test_osmnx_obeys_the_settings_that_hold_it_in_check(services, monkeypatch):
+    """It asks for no status page, and leaves a busy server to us rather than pausing and trying for ever."""
+    monkeypatch.setattr("time.sleep", lambda seconds: seconds and pytest.fail("OSMnx paused."))
+    services.mishaps = [busy(429), busy(504)]
+    download_streets(area=BOX)
+    assert [request.path for request in services.requests] == ["/api/interpreter"] * 4
 
 
 def test_addresses_come_in_a_cached_download_of_their_own(monkeypatch, tmp_path):
@@ -257,6 +320,14 @@ def test_addresses_come_in_a_cached_download_of_their_own(monkeypatch, tmp_path)
     assert_are_the_addresses(download_addresses(shapely.box(*BOX)))
 
 
+def test_named_places_come_with_the_addresses(monkeypatch, tmp_path):
+    (file := tmp_path / "town.osm").write_text(osm_xml(way("DEF"), E="amenity=pub, name=Heron", F="shop=yes"))
+    with FakeServices.running(monkeypatch, tmp_path, file):
+        assert list(download_addresses(shapely.box(*BOX)).node_tags.values()) == [
+            {"amenity": "pub", "name": "Heron"}
+        ]
+
+
 def test_no_network_is_an_error(services):
     services.stop()
     with pytest.raises(DownloadError, match=r"cannot be reached.*network"):
@@ -265,7 +336,7 @@ def test_no_network_is_an_error(services):
 
 def test_a_silent_server_is_given_up(services, monkeypatch):
     services.shutdown()  # it still listens, but no longer answers
-    monkeypatch.setattr("cpp_gis.streets.services.TIMEOUTS_S", (1, 0.05))
+    monkeypatch.setattr("cpp_gis.streets.remote.services.TIMEOUTS_S", (1, 0.05))
     with pytest.raises(DownloadError, match="did not answer in time"):
         download_streets(area=BOX)
 

@@ -67,7 +67,7 @@ class Topic:
 
     def keeps_outline(self, tags: Tags) -> bool:
         """Tell whether a relation is an area, such as a square, whose outer ways are kept in its place."""
-        return not self.with_members and tags.get("type") == "multipolygon" and self.keeps_way(tags)
+        return not self.with_members and tags.get("type") == "multipolygon" and "highway" in tags
 
 
 def _is_among(word: str, words: frozenset[str]) -> bool:
@@ -78,14 +78,21 @@ def _is_among(word: str, words: frozenset[str]) -> bool:
 _CONTROLS = ("barrier", "highway", "railway", "crossing", "traffic_calming", "ford")
 _STATES = ("impassable", "locked", "smoothness", "status")
 _MODES = ("access", "vehicle", "motor_vehicle", "motorcar", "hgv", "goods", "bicycle", "foot")
-_LIMITS = ("maxheight", "maxwidth", "maxlength", "maxweight", "maxweightrating", "maxaxleload")
-NODE_KEYS = frozenset(_CONTROLS + _STATES + _MODES + _LIMITS)
+_SIZES = ("maxheight", "maxwidth", "maxlength")
+_WEIGHTS = ("maxweight", "maxweightrating", "maxgcweight", "maxgcweightrating", "maxaxleload")
+NODE_KEYS = frozenset(_CONTROLS + _STATES + _MODES + _SIZES + _WEIGHTS)
 """The keys by which a node can stop or delay a vehicle."""
 
-STREETS = Topic(NODE_KEYS, frozenset({"highway"}), frozenset({"restriction"}))
+PLATFORM_KEYS = ("public_transport", "railway")
+"""With the value ``platform``, these make a way one to walk on, though it has no ``highway``."""
+
+STREETS = Topic(NODE_KEYS, frozenset({"highway", *PLATFORM_KEYS}), frozenset({"restriction"}))
+
+PLACE_KEYS = frozenset({"amenity", "shop", "tourism", "office", "craft"})
+"""The keys of the places that people give by name, such as a pub."""
 ADDRESSES = Topic(
-    frozenset({"addr:housenumber", "addr:housename"}),
-    frozenset({"addr:housenumber", "addr:housename", "addr:interpolation"}),
+    frozenset({"addr:housenumber", "addr:housename", *PLACE_KEYS}),
+    frozenset({"addr:housenumber", "addr:housename", "addr:interpolation", *PLACE_KEYS}),
     frozenset({"associatedStreet", "street"}),
     with_members=True,
 )
@@ -156,6 +163,8 @@ class OsmData:
 
     def finish(self) -> None:
         """Once all is read, turn areas into their outlines, and forget the ways that nothing needs."""
+        if self.topic is STREETS:
+            self._keep_only_highways()
         for way, tags in self.outlines().items():
             if way in self._other_ways:
                 self.ways.setdefault(way, Way(self._other_ways[way], tags))
@@ -167,6 +176,15 @@ class OsmData:
             self.ways = {
                 n: way for n, way in self.ways.items() if n in members or self.topic.keeps_way(way.tags)
             }
+
+    def _keep_only_highways(self) -> None:
+        """Give platforms their class, and set aside the other ways that were read in search of them."""
+        for number in [number for number, way in self.ways.items() if "highway" not in way.tags]:
+            way = self.ways[number]
+            if any(way.tags.get(key) == "platform" for key in PLATFORM_KEYS):
+                way.tags["highway"] = "platform"
+            else:
+                self._other_ways[number] = self.ways.pop(number).nodes
 
     def locate(self, nodes: Ints) -> Floats:
         """Return a row of longitude and latitude for each node id, NaN where the node is missing."""

@@ -1,8 +1,8 @@
 """Requests to Overpass and Nominatim, made through OSMnx with its habits held in check.
 
 Left alone, OSMnx retries a busy server for ever, passes on partial replies, caches in the working folder
-and may ask a third host for addresses. Its public functions give no relations, so this module calls the
-two private ones beneath them.
+and may ask a third host for addresses. None of its public functions gives the members of a relation, which
+a turn restriction consists of, so Overpass is asked through a private one. A test guards that call.
 """
 
 import html
@@ -17,10 +17,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.metadata import version
-from typing import Any
+from typing import Any, TypeAlias
 
 import requests
-from osmnx import _nominatim, _overpass, settings
+from osmnx import _overpass, geocode_to_gdf, settings
+from shapely.errors import ShapelyError
 from urllib3.exceptions import ProtocolError
 
 from cpp_gis.errors import DownloadError
@@ -30,15 +31,24 @@ log = logging.getLogger(__name__)
 QUERY_TIMEOUT_S = 180
 # To connect, and to hear from a server that may use all of the query's time.
 TIMEOUTS_S = (15, QUERY_TIMEOUT_S + 30)
-# The waits before each new try. Overpass asks for 30 s after "too many requests".
+# The waits before each new try. Overpass asks for 30 s after "too many requests". There are two at most,
+# since it refuses a query that it has had three times in three minutes.
 RATE_LIMIT_WAITS_S = (30, 60)
-OVERLOAD_WAITS_S = (5, 15, 30)
+OVERLOAD_WAITS_S = (10, 40)
 DROPPED_WAITS_S = (1, 3)
 LONGEST_WAIT_S = 120
+# The memory that a query declares. A busy server admits a modest one sooner, and without a figure it
+# reserves the usual. A whole town needs a few MiB, so these leave room for the densest city.
+MEMORY_MIB_PER_KM2 = 1
+LEAST_MEMORY_MIB = 32
+USUAL_MEMORY_MIB = 512
 PLACES_ASKED_FOR = 10
 # Enough of an error page to hold its message, and of that message to show.
 PAGE_BYTES_SEARCHED = 20_000
 LONGEST_QUOTE = 400
+
+_Request: TypeAlias = Callable[[list[requests.Response]], Any]
+"""Calls OSMnx. It is given the list to which each reply is added as it arrives."""
 
 # OSMnx's settings are global, and neither service takes parallel requests.
 _one_at_a_time = threading.Lock()
@@ -76,10 +86,13 @@ class _SetbackError(Exception):
         self.waits_s = waits_s
 
 
-def ask_overpass(statements: str) -> dict[str, Any]:
-    """Run Overpass statements and return the whole reply."""
-    query = OrderedDict(data=f"[out:json][timeout:{QUERY_TIMEOUT_S}];{statements}")
-    reply: dict[str, Any] = _ask(OVERPASS, lambda: _overpass._overpass_request(query))
+def ask_overpass(statements: str, size_km2: float) -> dict[str, Any]:
+    """Run Overpass statements about an area of this size, and return the whole reply."""
+    memory_mib = min(max(round(MEMORY_MIB_PER_KM2 * size_km2), LEAST_MEMORY_MIB), USUAL_MEMORY_MIB)
+    reply = _run_statements(statements, memory_mib)
+    if "out of memory" in str(reply.get("remark")) and memory_mib < USUAL_MEMORY_MIB:
+        log.info("Overpass needs more than %d MiB for this area. Asking again with more", memory_mib)
+        reply = _run_statements(statements, USUAL_MEMORY_MIB)
     if reply.get("remark"):
         raise OVERPASS.failure(f"stopped early ({reply['remark']})", "Try a smaller area or again later")
     if not isinstance(reply.get("elements"), list):
@@ -87,22 +100,40 @@ def ask_overpass(statements: str) -> dict[str, Any]:
     return reply
 
 
-def ask_nominatim(name: str) -> list[Any]:
-    """Return the places of a name with their boundaries, the best match first."""
-    places: list[Any] = _ask(
-        NOMINATIM, lambda: _nominatim._download_nominatim_element(name, limit=PLACES_ASKED_FOR)
+def _run_statements(statements: str, memory_mib: int) -> dict[str, Any]:
+    query = OrderedDict(
+        data=f"[out:json][timeout:{QUERY_TIMEOUT_S}][maxsize:{memory_mib << 20}];{statements}"
     )
-    return places
+    reply: dict[str, Any] = _ask(OVERPASS, lambda _: _overpass._overpass_request(query))
+    return reply
 
 
-def _ask(service: Service, request: Callable[[], Any]) -> Any:
+def ask_nominatim(name: str) -> Any:
+    """Return the places of a name with their boundaries, the best match first."""
+
+    def request(replies: list[requests.Response]) -> Any:
+        # OSMnx asks for so many places, and gives the last or complains. All of them are in its reply.
+        try:
+            geocode_to_gdf(name, which_result=PLACES_ASKED_FOR)
+        except (ValueError, LookupError, TypeError, AttributeError, ShapelyError):
+            if not replies:
+                raise
+        places = replies[-1].json()
+        if not isinstance(places, list):
+            raise ValueError("The reply is no list of places.")
+        return places
+
+    return _ask(NOMINATIM, request)
+
+
+def _ask(service: Service, request: _Request) -> Any:
     tries = 0
     while True:
         try:
             return _ask_once(service, request)
         except _SetbackError as setback:
             if tries >= len(setback.waits_s) or setback.waits_s[tries] > LONGEST_WAIT_S:
-                raise service.failure(str(setback)) from setback
+                raise service.failure(str(setback), "Try again in a few minutes") from setback
             log.warning("%s %s. Waiting %g s to try again.", service.name, setback, setback.waits_s[tries])
             _wait(setback.waits_s[tries])
             tries += 1
@@ -112,7 +143,7 @@ def _wait(seconds: float) -> None:
     time.sleep(seconds)
 
 
-def _ask_once(service: Service, request: Callable[[], Any]) -> Any:
+def _ask_once(service: Service, request: _Request) -> Any:
     replies: list[requests.Response] = []
 
     def inspect(response: requests.Response, **_: Any) -> None:
@@ -121,7 +152,7 @@ def _ask_once(service: Service, request: Callable[[], Any]) -> Any:
 
     try:
         with _one_at_a_time, _osmnx_set_for(service, inspect):
-            return request()
+            return request(replies)
     except requests.Timeout as error:
         raise service.failure("did not answer in time") from error
     except (OSError, ValueError, RecursionError) as error:
@@ -140,6 +171,9 @@ def _ask_once(service: Service, request: Callable[[], Any]) -> Any:
 
 
 def _check_status(service: Service, response: requests.Response) -> None:
+    # The refusal is a web page, whatever its status, and each further try would count against us.
+    if "json" not in response.headers.get("Content-Type", "") and "duplicate_query" in _own_words(response):
+        raise service.failure("has had this query too often just now", "Try again in three minutes")
     if response.status_code == 200:
         return
     status, said = f"HTTP {response.status_code}", _own_words(response)
