@@ -1,4 +1,4 @@
-"""The edges of an OSMnx graph become links. All of them are served."""
+"""The edges of an OSMnx graph become links. All are served, but for fast roads on foot or by bike."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -17,14 +17,15 @@ from cpp_gis.streets.links import (
     Lines,
     Street,
     check_link_count,
+    fast_roads_warning,
     is_turning_place,
     link_table,
     real_links,
     tag_table,
     turning_places,
 )
-from cpp_gis.streets.model import Profile, Streets
-from cpp_gis.streets.profiles import PATHS, is_roundabout, last_resort
+from cpp_gis.streets.model import MOTOR, Profile, Streets
+from cpp_gis.streets.profiles import PATHS, Role, is_for_motors_only, is_roundabout, last_resort
 from cpp_gis.streets.waits import LinkNodes, waits_s
 
 Position: TypeAlias = tuple[float, ...]
@@ -63,17 +64,7 @@ def streets_from_graph(graph: Any, profile: Profile, source: str) -> Streets:
     if not edges:
         raise InputError(f"{source} has no edges, so there are no streets to plan on.")
     check_link_count(len(edges))
-    streets = [
-        Street(
-            source_id=edge.tags.get("osmid", str(number)),
-            tags=edge.tags,
-            name=edge.tags.get("name", "").replace(";", " / "),
-            forward=True,
-            backward=edge.two_way or profile == "walk",
-            last_resort=last_resort(edge.tags, profile),
-        )
-        for number, edge in enumerate(edges)
-    ]
+    streets = [_street(edge, number, profile) for number, edge in enumerate(edges)]
     tails, heads = np.array([(edge.tail, edge.head) for edge in edges]).T
     lines = Lines(np.arange(len(edges)), tails, heads, _geometry(edges, graph.graph.get("crs"), source))
     lines = lines.take(real_links(lines))
@@ -86,7 +77,33 @@ def streets_from_graph(graph: Any, profile: Profile, source: str) -> Streets:
         nodes, node_tags, profile, links["highway"].isin(PATHS).to_numpy()
     )
     places = turning_places(lines, links, node_tags, profile)
-    return Streets(links, tag_table(streets, lines), (), profile, credit=CREDIT, turning_places=places)
+    return Streets(
+        links,
+        tag_table(streets, lines),
+        profile=profile,
+        credit=CREDIT,
+        warnings=tuple(fast_roads_warning(links, profile)),
+        turning_places=places,
+    )
+
+
+def _street(edge: _Edge, number: int, profile: Profile) -> Street:
+    # An edge that OSMnx merged from several ways has all their classes, and the most dangerous one counts.
+    parts = [edge.tags | {"highway": highway} for highway in edge.tags.get("highway", "").split(";")]
+    reasons = {last_resort(tags, profile) for tags in parts}
+    reason = "trunk" if "trunk" in reasons else max(reasons)
+    role: Role = "usable" if reason == "trunk" else "served"
+    if profile not in MOTOR and any(map(is_for_motors_only, parts)):
+        role = "on_request"
+    return Street(
+        source_id=edge.tags.get("osmid", str(number)),
+        tags=edge.tags,
+        name=edge.tags.get("name", "").replace(";", " / "),
+        forward=True,
+        backward=edge.two_way or profile == "walk",
+        role=role,
+        last_resort=reason,
+    )
 
 
 def _edges(graph: Any, source: str) -> Iterator[_Edge]:

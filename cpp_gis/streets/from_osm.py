@@ -1,7 +1,9 @@
 """OpenStreetMap ways become links."""
 
 import zlib
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain, filterfalse
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from cpp_gis.errors import InputError, spelled
 from cpp_gis.files.columns import counted, listing
 from cpp_gis.files.osm.data import CREDIT, OsmData, Tags
 from cpp_gis.streets import profiles
+from cpp_gis.streets.closed_exits import closed_exits
 from cpp_gis.streets.links import (
     Lines,
     Street,
@@ -49,7 +52,7 @@ def with_rules_for(streets: Streets, vehicle: VehicleProfile) -> Streets:
     """Make the links anew for a vehicle with dimensions or permits. The streets must be as they were read."""
     assert streets.origin
     new = _streets(streets.origin.data, vehicle, "The map")
-    parts = ("links", "tags", "restrictions", "turning_places", "origin")
+    parts = ("links", "tags", "restrictions", "turning_places", "closed_exits", "origin")
     return replace(streets, **{name: getattr(new, name) for name in parts})
 
 
@@ -95,13 +98,30 @@ def _streets(data: OsmData, vehicle: VehicleProfile, source: str) -> Streets:
         credit=CREDIT,
         warnings=(*_clipped_warning(streets, vertices, pieces), *skipped),
         turning_places=turning_places(lines, links, node_tags, vehicle.profile),
+        closed_exits=closed_exits(data, ways),
     )
     return replace(made, origin=Origin(data, _checksum(made)))
 
 
 def _open_streets(data: OsmData, vehicle: VehicleProfile) -> list[Street]:
     streets = (street_from_tags(str(way), data.ways[way].tags, vehicle) for way in sorted(data.ways))
-    return [street for street in streets if street]
+    return _without_lone_platforms([street for street in streets if street], data)
+
+
+def _without_lone_platforms(streets: list[Street], data: OsmData) -> list[Street]:
+    """Leave out the platforms that meet no other way. Most are drawn so, and stops must not land on them."""
+
+    def nodes(street: Street) -> Iterable[int]:
+        return data.ways[int(street.source_id)].nodes
+
+    def is_platform(street: Street) -> bool:
+        return street.tags["highway"] == "platform"
+
+    on_platforms = {node for street in filter(is_platform, streets) for node in nodes(street)}
+    if not on_platforms:
+        return streets
+    joined = on_platforms.intersection(chain.from_iterable(map(nodes, filterfalse(is_platform, streets))))
+    return [street for street in streets if not (is_platform(street) and joined.isdisjoint(nodes(street)))]
 
 
 def _private_streets(data: OsmData, profile: Profile) -> list[Street]:

@@ -108,6 +108,20 @@ def link_table(streets: Sequence[Street], lines: Lines, profile: Profile) -> gpd
     return gpd.GeoDataFrame(links, geometry=lines.geometry, crs=LON_LAT)
 
 
+def fast_roads_warning(links: pd.DataFrame, profile: Profile) -> list[str]:
+    """Say what is left out of a graph or layer, whose streets are otherwise all served, as too dangerous."""
+    is_fast = links["highway"].str.contains("trunk|motorway") & (links["role"] != "served")
+    if not is_fast.any():
+        return []
+    classes = ",".join(sorted(set(links["highway"][is_fast])))
+    length_km = links["length_m"][is_fast].sum() / 1000
+    return [
+        f"{length_km:,.1f} km of trunk roads or motorways are not served, since "
+        f"they show no {'pavement' if profile == 'walk' else 'cycle lane'}. "
+        f"If they are safe, name them too, as in {spelled('serve', f'highway={classes}')}."
+    ]
+
+
 def is_turning_place(node: Mapping[str, str], profile: Profile) -> bool:
     """Tell whether a node has room to turn round. Walkers need none."""
     return profile != "walk" and node.get("highway") in ("turning_circle", "turning_loop", "mini_roundabout")

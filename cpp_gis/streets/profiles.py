@@ -1,7 +1,9 @@
 """The traffic rules of each profile, read from OpenStreetMap tags."""
 
+import re
 from collections.abc import Iterable, Mapping
 from functools import cache
+from itertools import zip_longest
 from typing import Literal, TypeAlias
 
 from cpp_gis.errors import InputError
@@ -21,7 +23,7 @@ ACCESS_KEYS = frozenset({"access"}).union(*MODES.values())
 # What is banned for cars or vans is banned for trucks too, but what is allowed for them need not be.
 LIGHTER_MODES: dict[str, tuple[str, ...]] = {"truck": ("goods", "motorcar")}
 DESTINATION = ("destination", "delivery")
-PATHS = ("cycleway", "path", "footway", "pedestrian", "bridleway", "steps")
+PATHS = ("cycleway", "path", "footway", "pedestrian", "bridleway", "steps", "platform")
 
 # Keeps cars from cutting through car parks and yards to save a few metres.
 SERVICE_ROAD_COST_FACTOR = 3.0
@@ -43,16 +45,24 @@ _ROLES: dict[Profile, dict[str, Role]] = {
     "walk": {
         **_SERVED,
         "pedestrian": "served",
-        **dict.fromkeys((*_SHARED_ROADS, "footway", "path", "track", "steps"), "usable"),
+        **dict.fromkeys((*_SHARED_ROADS, "footway", "path", "track", "steps", "platform"), "usable"),
     },
 }
 # These need a permit, or for a walker or cyclist a sign.
 _BY_PERMISSION: dict[Profile, tuple[str, ...]] = {
     **dict.fromkeys(MOTOR, ("pedestrian", "busway")),
-    "bike": ("footway", "pedestrian", "bridleway"),
+    "bike": ("footway", "pedestrian", "bridleway", "platform"),
     "walk": ("cycleway", "bridleway"),
 }
 _NOT_FOR_THROUGH_CARS = {"driveway", "parking_aisle", "drive-through", "emergency_access", "parking"}
+
+DIFFICULTY_KEYS = ("sac_scale", "mtb:scale", "via_ferrata_scale")
+# From the first of these a walker needs hands to get on.
+_ALPINE = ("alpine_hiking", "demanding_alpine_hiking", "difficult_alpine_hiking")
+# From the first of these a bicycle is carried.
+_MOUNTAINOUS = ("mountain_hiking", "demanding_mountain_hiking", *_ALPINE)
+# Above this, a trail has steps and loose rocks that take a mountain bike.
+HARDEST_MTB_SCALE = 1
 
 _OPEN = {"yes", "designated", "permissive", "official", "public", "discouraged"}
 _SAYS_NOTHING = {"", "unknown", "optional_sidepath"}
@@ -114,12 +124,34 @@ def role(tags: Tags, profile: Profile, *, invited: bool = False) -> Role | None:
         ):
             return None
         return "usable" if invited and usual != "served" else usual
-    if tags.get("motorroad") == "yes":
+    if is_for_motors_only(tags):
         return None
-    if usual is None:
-        return "usable" if invited or access(tags, MODES[profile][:1]) in ("yes", "destination") else None
-    # A square is crossed along its edge, which is no street to serve.
-    return "usable" if is_square else usual
+    if usual is None and not invited and access(tags, MODES[profile][:1]) not in ("yes", "destination"):
+        return None
+    if usual == "served":
+        # A square is crossed along its edge, which is no street to serve.
+        return "usable" if is_square else "served"
+    return "on_request" if _is_too_difficult(tags, profile) and not invited else "usable"
+
+
+def is_for_motors_only(tags: Tags) -> bool:
+    """Tell whether a way is a motorway, or has the rules of one."""
+    return tags.get("highway") in _MOTORWAYS or tags.get("motorroad") == "yes"
+
+
+def _is_too_difficult(tags: Tags, profile: Profile) -> bool:
+    """Tell whether a path is graded beyond an ordinary walker or bicycle."""
+    if tags.get("via_ferrata_scale", "no") != "no":
+        return True
+    hiking_grades = {grade.strip() for grade in tags.get("sac_scale", "").split(";")}
+    if not hiking_grades.isdisjoint(_ALPINE):
+        return True
+    if profile == "walk":
+        return False
+    # A grade for riders says more than one for hikers.
+    if riding_grades := re.findall(r"\d", tags.get("mtb:scale", "")):
+        return int(max(riding_grades)) > HARDEST_MTB_SCALE
+    return not hiking_grades.isdisjoint(_MOUNTAINOUS)
 
 
 def last_resort(tags: Tags, profile: Profile) -> str:
@@ -153,9 +185,37 @@ def directions(tags: Tags, profile: Profile) -> tuple[bool, bool]:
     """Tell whether the profile may pass a way forward, and backward."""
     forward, backward = _oneway(tags, profile)
     return (
-        forward and _access(tags, profile, "forward") != "no",
-        backward and _access(tags, profile, "backward") != "no",
+        forward and _is_open_towards(tags, profile, "forward"),
+        backward and _is_open_towards(tags, profile, "backward"),
     )
+
+
+def _is_open_towards(tags: Tags, profile: Profile, direction: str) -> bool:
+    return _access(tags, profile, direction) != "no" and _has_open_lane(tags, profile, direction)
+
+
+def _has_open_lane(tags: Tags, profile: Profile, direction: str) -> bool:
+    """Tell whether tags such as ``hgv:lanes=no|yes`` leave a lane. They never open a closed way."""
+    keys = _lane_keys(profile, direction)
+    if tags.keys().isdisjoint(keys):
+        return True
+    # Read as the tags of a way of their own, which is one lane wide.
+    plain_keys = access_keys(profile, direction)
+    values = {plain: tags[key].split("|") for key, plain in zip(keys, plain_keys, strict=True) if key in tags}
+    lanes = (dict(zip(values, lane, strict=True)) for lane in zip_longest(*values.values(), fillvalue=""))
+    return any(_access(lane, profile, direction) != "no" for lane in lanes)
+
+
+@cache
+def _lane_keys(profile: Profile, direction: str) -> tuple[str, ...]:
+    """List the per-lane forms of `access_keys`. Walkers and cyclists need no lane of the carriageway."""
+    modes = (*MODES[profile], "access") if profile in MOTOR else ()
+    return tuple(f"{mode}:lanes{suffix}" for mode in modes for suffix in (f":{direction}", ""))
+
+
+def is_oneway(tags: Tags, profile: Profile) -> bool:
+    """Tell whether the traffic of a way runs in one direction only."""
+    return not all(_oneway(tags, profile))
 
 
 def _oneway(tags: Tags, profile: Profile) -> tuple[bool, bool]:

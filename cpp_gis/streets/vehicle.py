@@ -4,19 +4,21 @@ import operator
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from cpp_gis.errors import InputError
 from cpp_gis.streets.model import Profile
 from cpp_gis.streets.profiles import (
     DESTINATION,
+    DIFFICULTY_KEYS,
     LIGHTER_MODES,
     MODES,
     Tags,
     access,
     access_keys,
     is_access_key,
+    is_oneway,
 )
 from cpp_gis.units import parse_size, parse_weight
 
@@ -34,9 +36,13 @@ LIMITED = {
     "maxlength": "length",
     "maxweight": "weight",
     "maxweightrating": "weight",
+    "maxgcweight": "weight",
+    "maxgcweightrating": "weight",
 }
+ONEWAY_KEYS = ("oneway", "junction", "highway")
+"""Beside the limits themselves, these tell whether all the lanes of a limit by lane run one way."""
 _NO_LIMIT = {"", "none", "no", "default", "unsigned", "no_sign", "no_indications"}
-_OTHER_RULES = ("impassable", "status", "smoothness", "locked", "motorroad")
+_OTHER_RULES = ("impassable", "status", "smoothness", "locked", "motorroad", *DIFFICULTY_KEYS)
 # Tried in turn. Of the tons, the short one errs on the safe side. Only pounds and kilograms run to thousands.
 _RESPELLINGS = (
     (r"metric tons?", "t"),
@@ -144,29 +150,59 @@ class VehicleProfile:
         """Map the tags that set this vehicle a limit to their dimensions."""
         return {
             key: dimension
-            for general, dimension in LIMITED.items()
+            for general, dimension in _limited_in(tags)
             for direction in DIRECTIONS
-            if (key := self._limit_key(tags, general, direction))
-            and tags[key].strip().lower() not in _NO_LIMIT
+            for key, value in self._limits_by_lane(tags, general, direction)
+            if value.strip().lower() not in _NO_LIMIT
         }
 
-    def _limit_key(self, tags: Tags, general: str, direction: str) -> str | None:
-        """Return the most specific key of a limit. One for lighter vehicles counts only if it is exceeded."""
-        lighter = LIGHTER_MODES.get(self.profile, ())
-        for mode in (*MODES[self.profile], ""):
-            both_ways = f"{general}:{mode}" if mode else general
-            for key in (f"{both_ways}:{direction}", both_ways):
-                if key in tags and (mode not in lighter or self._exceeds(LIMITED[general], tags[key])):
-                    return key
-        return None
+    def _limits_by_lane(self, tags: Tags, general: str, direction: str) -> list[tuple[str, str]]:
+        """Give the key and value that bind each lane, or the whole way. Both are empty for a free lane."""
+        stated = [(key, tags[key]) for key in _limit_keys(self.profile, general, direction) if key in tags]
+        lane_count = max((value.count("|") + 1 for key, value in stated if _is_by_lane(key)), default=1)
+        return [self._lane_limit(stated, lane, LIMITED[general]) for lane in range(lane_count)]
+
+    def _lane_limit(self, stated: list[tuple[str, str]], lane: int, dimension: str) -> tuple[str, str]:
+        """Pick the first tag that speaks of a lane. One for lighter vehicles counts only if exceeded."""
+        lighter = set(LIGHTER_MODES.get(self.profile, ()))
+        for key, whole in stated:
+            value = dict(enumerate(whole.split("|"))).get(lane, "") if _is_by_lane(key) else whole
+            if value.strip() and (lighter.isdisjoint(key.split(":")) or self._exceeds(dimension, value)):
+                return key, value
+        return "", ""
 
     def _exceeded(self, tags: Tags, direction: str) -> Iterator[Limit]:
-        for general, dimension in LIMITED.items():
-            key = self._limit_key(tags, general, direction)
-            if key and self._exceeds(dimension, tags[key]):
-                exceptions = [tags[name] for who in DESTINATION if (name := f"{general}:{who}") in tags]
-                exceptions += [*_for_destination(tags, key), *_for_destination(tags, general)]
-                yield Limit(f"{key}={tags[key]}", any(not self._exceeds(dimension, v) for v in exceptions))
+        for general, dimension in _limited_in(tags):
+            lanes = self._limits_by_lane(tags, general, direction)
+            exceeded = [(key, value) for key, value in lanes if self._exceeds(dimension, value)]
+            if not exceeded or (len(exceeded) < len(lanes) and self._may_choose_lane(tags, lanes)):
+                continue
+            key, value = exceeded[0]
+            yield Limit(f"{key}={tags[key]}", self._excepts_destination(tags, general, direction, value))
+
+    def _may_choose_lane(self, tags: Tags, lanes: list[tuple[str, str]]) -> bool:
+        """Tell whether the lanes all run one way. Otherwise, which is ours depends on the country."""
+        undirected = (key for key, _ in lanes if _is_by_lane(key) and not key.endswith(DIRECTIONS))
+        return not any(undirected) or is_oneway(tags, self.profile)
+
+    def _excepts_destination(self, tags: Tags, general: str, direction: str, limit: str) -> bool:
+        """Tell whether an exceeded limit lets the vehicle in if it has business in the street."""
+        dimension = LIMITED[general]
+        other_limits = [tags[key] for who in DESTINATION if (key := f"{general}:{who}") in tags]
+        for key in _limit_keys(self.profile, general, direction):
+            if set(key.split(":")).isdisjoint(LIGHTER_MODES.get(self.profile, ())):
+                other_limits += _for_destination(tags, key)
+        if any(not self._exceeds(dimension, other) for other in other_limits):
+            return True
+        # The same sign is also mapped as hgv:conditional=destination @ (weight>7.5). A condition on another
+        # amount is another sign, which lifts no weak bridge's limit.
+        return not general.endswith(":physical") and any(
+            access({key: value}, [key]) == "destination"
+            and self.meets(condition)
+            and (dimension, _amount(dimension, limit)) in _thresholds(condition)
+            for key in access_keys(self.profile, direction)
+            for value, condition in clauses(tags.get(f"{key}:conditional", ""))
+        )
 
     def _exceeds(self, dimension: str, text: str) -> bool:
         amount = _amount(dimension, text)
@@ -180,6 +216,29 @@ class VehicleProfile:
                 if verdict in ("no", "destination") and self.meets(condition):
                     is_lifted = not {"yes", "none"}.isdisjoint(_for_destination(tags, key))
                     yield Limit(f"{key}:conditional={value} @ {condition}", verdict != "no" or is_lifted)
+
+
+def _limited_in(tags: Tags) -> list[tuple[str, str]]:
+    """List the items of `LIMITED` that the tags have in some form."""
+    return [item for item in LIMITED.items() if any(key.startswith(item[0]) for key in tags)]
+
+
+@cache
+def _limit_keys(profile: Profile, general: str, direction: str) -> tuple[str, ...]:
+    """List the forms of a limit's key that speak of a profile, the most specific first."""
+    vehicles = (*(f":{mode}" for mode in MODES[profile]), "")
+    suffixes = (f":lanes:{direction}", f":{direction}", ":lanes", "")
+    return tuple(general + vehicle + suffix for vehicle in vehicles for suffix in suffixes)
+
+
+def _is_by_lane(key: str) -> bool:
+    return ":lanes" in key
+
+
+def _thresholds(condition: str) -> list[tuple[str, float | None]]:
+    """List the dimensions that a condition compares, each with its amount."""
+    comparisons = _COMPARISON.findall(condition.lower())
+    return [(dimension, _amount(dimension, text)) for dimension, _, text in comparisons]
 
 
 def _for_destination(tags: Tags, key: str) -> list[str]:
@@ -196,7 +255,7 @@ def is_limit_key(key: str) -> bool:
 
 def _is_rule_key(key: str) -> bool:
     """Tell whether a tag is one that closes streets, so that a permit for it lifts no other."""
-    return is_access_key(key) or is_limit_key(key) or key in _OTHER_RULES
+    return is_access_key(key.replace(":lanes", "")) or is_limit_key(key) or key in _OTHER_RULES
 
 
 def clauses(conditional: str) -> list[tuple[str, str]]:

@@ -40,6 +40,8 @@ def read_raw_map(path):
             raw.nodes[number] = content
             if tags:
                 raw.node_tags[number] = tags
+        elif kind == "w" and "platform" in (tags.get("railway"), tags.get("public_transport")):
+            raw.tags[str(number)], raw.node_ids[str(number)] = {"highway": "platform"} | tags, content
         elif kind == "w" and "highway" in tags:
             raw.tags[str(number)], raw.node_ids[str(number)] = tags, content
         elif kind == "r" and tags.get("type", "").startswith("restriction"):

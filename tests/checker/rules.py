@@ -11,13 +11,13 @@ USABLE = {
     "drive": MOTORWAYS | ROADS,
     "truck": MOTORWAYS | ROADS,
     "bike": ROADS | {"cycleway", "path", "track"},
-    "walk": ROADS | {"footway", "path", "track", "steps"},
+    "walk": ROADS | {"footway", "path", "track", "steps", "platform"},
 }
 # Open only where a tag for the profile says so.
 BY_PERMISSION = {
     "drive": set(),
     "truck": set(),
-    "bike": {"footway", "pedestrian", "bridleway"},
+    "bike": {"footway", "pedestrian", "bridleway", "platform"},
     "walk": {"cycleway", "bridleway"},
 }
 VEHICLES = {
@@ -28,7 +28,7 @@ VEHICLES = {
 }
 OPEN = {"yes", "permissive", "designated", "destination", "delivery", "official", "public", "discouraged"}
 MOTOR = ("drive", "truck")
-PATHS = {"cycleway", "path", "footway", "pedestrian", "bridleway", "steps"}
+PATHS = {"cycleway", "path", "footway", "pedestrian", "bridleway", "steps", "platform"}
 ACCESS_KEYS = {"access", *(key for keys in VEHICLES.values() for key in keys)}
 NOT_ORDINARY = {"driveway", "parking_aisle", "drive-through", "emergency_access", "parking"}
 WALLS = {"wall", "fence", "hedge", "ditch"}
@@ -40,6 +40,13 @@ OBSTACLES = {
     "walk": WALLS,
 }
 OBSTACLES["truck"] = OBSTACLES["drive"]
+SAC_GRADES = {
+    "mountain_hiking": 2,
+    "demanding_mountain_hiking": 3,
+    "alpine_hiking": 4,
+    "demanding_alpine_hiking": 5,
+    "difficult_alpine_hiking": 6,
+}
 SIDES = ("", ":left", ":right", ":both")
 
 
@@ -56,7 +63,8 @@ def is_open(tags, keys):
 def as_read_by(tags, profile, allowed):
     """Rewrite tags for permits that name these keys. Also say whether one names the thing itself."""
     is_rule = [
-        key.split(":")[0] in ACCESS_KEYS or key.startswith("max") or key == "locked" for key in allowed
+        key.split(":")[0] in ACCESS_KEYS or key.startswith("max") or key.endswith("scale") or key == "locked"
+        for key in allowed
     ]
     tags = tags | dict.fromkeys(allowed & ACCESS_KEYS, "yes")
     dropped = {key for key, rule in zip(allowed, is_rule, strict=True) if rule} - ACCESS_KEYS
@@ -115,7 +123,34 @@ def role(tags, profile, invited=False):
     if profile in MOTOR and highway == "track":
         return "on_request"
     permitted = highway in BY_PERMISSION[profile] and is_open(tags, VEHICLES[profile][:1])
-    return "usable" if highway in USABLE[profile] or permitted else None
+    if highway not in USABLE[profile] and not permitted:
+        return None
+    return "on_request" if not invited and is_for_experts(tags, profile) else "usable"
+
+
+def is_for_experts(tags, profile):
+    """Say whether a path takes a climber, or a mountain biker."""
+    if profile in MOTOR:
+        return False
+    hiking = max(SAC_GRADES.get(grade.strip(), 1) for grade in tags.get("sac_scale", "").split(";"))
+    if hiking >= 4 or tags.get("via_ferrata_scale") not in (None, "no"):
+        return True
+    riding = [int(digit) for digit in tags.get("mtb:scale", "") if digit.isdigit()]
+    return profile == "bike" and max(riding or [hiking]) >= 2
+
+
+def all_lanes_are_closed(tags, profile, way):
+    keys = [f"{who}:lanes{end}" for who in [*VEHICLES[profile], "access"] for end in (f":{way}", "")]
+    lists = {key: tags[key].split("|") for key in keys if key in tags}
+    if profile not in MOTOR or not lists:
+        return False
+    for lane in range(max(map(len, lists.values()))):
+        own = {key: values[lane] for key, values in lists.items() if any(values[lane : lane + 1])}
+        if profile == "truck":  # a welcome for cars and vans is none for trucks
+            own = {k: v for k, v in own.items() if not (k.startswith(("goods", "motorcar")) and v in OPEN)}
+        if is_open(own, keys) is not False:
+            return False
+    return True
 
 
 def directions(tags, profile):
@@ -140,6 +175,7 @@ def directions(tags, profile):
     by_direction = [
         is_open(tags, [key + end for key in [*VEHICLES[profile], "access"] for end in (f":{way}", "")])
         is not False
+        and not all_lanes_are_closed(tags, profile, way)
         for way in ("forward", "backward")
     ]
     return (

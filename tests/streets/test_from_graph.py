@@ -126,3 +126,28 @@ def test_a_truck_is_told_what_a_graph_cannot_keep_it_from():
     assert "have no maxheight, so" in no_limits
     assert "avoid='hgv=no'" in ban
     assert not plan_tour(graph, profile="truck", weight=26, allow="hgv=no").warnings
+
+
+def fast_road_graph(**tags):
+    """From A to B it is 100 m by a fast road, and 300 m by streets."""
+    ways = [("A", "B", tags), *((a, b, {"highway": "residential"}) for a, b in ("AD", "DE", "EB"))]
+    return graph_of(*ways, *((b, a, tags) for a, b, tags in ways))
+
+
+@pytest.mark.parametrize("form", [lambda graph: graph, lambda graph: osmnx.graph_to_gdfs(graph, nodes=False)])
+@pytest.mark.parametrize("profile", ["walk", "bike"])
+@pytest.mark.parametrize("highway", ["trunk", ["primary", "trunk_link"], "motorway"])
+def test_walkers_and_cyclists_are_kept_off_fast_roads(form, profile, highway):
+    plan = plan_tour(form(fast_road_graph(highway=highway)), profile=profile, u_turn_penalty=0)
+    assert (plan.summary.served_m, plan.summary.length_m) == pytest.approx((300, 600), abs=0.1)
+    assert any("trunk" in warning or "motorway" in warning for warning in plan.warnings)
+
+
+@pytest.mark.parametrize(
+    ("tags", "options"),
+    [({}, {}), ({"sidewalk": "both"}, {"profile": "walk"}), ({}, {"serve": "highway=trunk,residential"})],
+)
+def test_a_trunk_road_is_served_by_car_along_its_pavement_or_when_named(tags, options):
+    options = {"profile": "walk" if options else "drive"} | options
+    plan = plan_tour(fast_road_graph(highway="trunk", **tags), **options)
+    assert plan.summary.served_m == pytest.approx(400, abs=0.1)

@@ -383,3 +383,30 @@ def test_the_checker_passes_a_legal_tour_and_catches_one_planned_without_the_col
     faults = "\n".join(find_faults(tmp_path, None, layer=known))
     assert "changes level" in faults
     assert "way 6 is closed" in faults
+
+
+@pytest.mark.parametrize(
+    ("points", "names"),
+    [
+        (["W", "E"], ["W FIRST ST", "E FIRST ST"]),
+        (["N", None], ["North Ash St", "Oak St"]),
+        (["NW", "SE"], ["Ash St N.W.", "Oak St SE"]),
+    ],
+)
+@pytest.mark.parametrize("more", [{}, {"ONEWAY": ["Y", "N"]}])
+def test_a_compass_point_that_belongs_to_the_name_is_no_direction(points, names, more):
+    streets = read_streets(layer("AB", "BC", DIR=points, ROADNAME=names, **more))
+    assert passages(streets) == (["AB", "BC", "CB"] if more else ["AB", "BA", "BC", "CB"])
+    assert not warned(streets, "DIR")
+
+
+def test_compass_points_that_no_name_has_are_not_passed_over():
+    with pytest.raises(InputError, match="one-way column 'DIR'"):
+        read_streets(layer("AB", "BC", DIR=["W", "E"], ROADNAME=["FIRST ST", "W SECOND ST"]))
+
+
+def test_a_layer_s_difficult_paths_need_a_permit():
+    paths = layer("AB", "BC", highway=["path", "path"], sac_scale=["hiking", "alpine_hiking"])
+    assert warned(read_streets(paths, profile="bike"), "too difficult: 1")
+    plans = [plan_tour(paths, profile="bike", allow=allow) for allow in ([], "sac_scale=alpine_hiking")]
+    assert [round(plan.summary.served_m) for plan in plans] == [100, 200]

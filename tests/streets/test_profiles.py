@@ -49,6 +49,16 @@ def street(tags):
         ("highway=footway, area=yes, bicycle=yes", (NO, U, U)),
         ("impassable=yes", (NO, NO, NO)),
         ("smoothness=impassable", (NO, NO, S)),
+        ("highway=platform", (NO, NO, U)),
+        ("highway=platform, bicycle=yes", (NO, U, U)),
+        ("highway=platform, access=customers", (NO, NO, NO)),
+        ("highway=path, sac_scale=hiking", (NO, U, U)),
+        ("highway=path, sac_scale=mountain_hiking", (NO, "on_request", U)),
+        ("highway=path, sac_scale=mountain_hiking, mtb:scale=1", (NO, U, U)),
+        ("highway=path, sac_scale=hiking;alpine_hiking, mtb:scale=1", (NO, "on_request", "on_request")),
+        ("highway=track, mtb:scale=2+, bicycle=yes", ("on_request", "on_request", U)),
+        ("highway=path, via_ferrata_scale=1", (NO, "on_request", "on_request")),
+        ("sac_scale=mountain_hiking", (S, S, S)),
     ],
 )
 def test_role_for_car_bike_and_walker(tags, roles):
@@ -79,6 +89,10 @@ def test_role_for_car_bike_and_walker(tags, roles):
         ("oneway:foot=yes", (BOTH, BOTH, ALONG)),
         ("motor_vehicle:forward=no", (AGAINST, BOTH, BOTH)),
         ("vehicle:backward=no, bicycle=yes", (ALONG, BOTH, BOTH)),
+        ("access:lanes:backward=no|psv", (ALONG, BOTH, BOTH)),
+        ("access:lanes:backward=no|", (BOTH, BOTH, BOTH)),
+        ("access:lanes:backward=no|no, motor_vehicle:lanes:backward=|yes", (BOTH, BOTH, BOTH)),
+        ("oneway=yes, motor_vehicle:lanes=no|no", (NEITHER, ALONG, BOTH)),
     ],
 )
 def test_directions_for_car_bike_and_walker(tags, directions):

@@ -24,7 +24,7 @@ from cpp_gis.streets.layers.options import LayerOptions
 from cpp_gis.streets.layers.roundabouts import polygon_rings
 from cpp_gis.streets.layers.tagging import is_known_class, read_tags
 from cpp_gis.streets.links import Street, check_link_count, street_from_tags
-from cpp_gis.streets.model import Profile
+from cpp_gis.streets.model import MOTOR, Profile
 from cpp_gis.streets.vehicle import VehicleProfile
 
 log = logging.getLogger(__name__)
@@ -75,7 +75,7 @@ def describe(
         streets.append(street._replace(source_id=ids[row], name=names[row]))
         closed.append(reason)
     is_barred = np.array(
-        [street.role != "served" and not (street.forward or street.backward) for street in streets]
+        [street.role == "on_request" and not (street.forward or street.backward) for street in streets]
     )
 
     warnings += tagging.warnings + assumptions.closed_warning(closed, profile, source)
@@ -190,7 +190,10 @@ def _judged(tags: Row, profile: Profile) -> tuple[Street, str]:
         # A driveway or a parking aisle is no through route, but it is legal.
         judged.pop("service", None)
     if street := street_from_tags("", judged, VehicleProfile(profile)):
-        return street._replace(tags=tags, role="served", cost_factor=1.0), ""
+        street = street._replace(tags=tags, cost_factor=1.0)
+        if street.role == "on_request" and profile not in MOTOR:
+            return street, "too difficult"
+        return street._replace(role="usable" if street.last_resort == "trunk" else "served"), ""
     is_class_open = profiles.role({"highway": highway}, profile)
     reason = "no access" if is_class_open else "no street" if highway == NO_STREET else highway
     permitted = street_from_tags("", judged, VehicleProfile(profile, permits={"highway": {highway}}))

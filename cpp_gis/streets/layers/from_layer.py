@@ -18,7 +18,7 @@ from cpp_gis.streets.layers.dialects import LAYER_NAMES, dialect_of
 from cpp_gis.streets.layers.duplicates import doubled_warning, merge_twins
 from cpp_gis.streets.layers.noding import Joining, node_lines
 from cpp_gis.streets.layers.options import DEFAULT_SNAP_M, LayerOptions
-from cpp_gis.streets.links import Lines, Street, check_link_count, link_table, tag_table
+from cpp_gis.streets.links import Lines, Street, check_link_count, fast_roads_warning, link_table, tag_table
 from cpp_gis.streets.model import Profile, Streets
 from cpp_gis.streets.vehicle import is_limit_key
 
@@ -48,7 +48,7 @@ def streets_from_layer(
     )
     usable = np.flatnonzero(~described.is_barred)
     pieces = node_lines(described.lines[usable], described.end_levels[usable], joining)
-    if not any(streets[street].role == "served" for street in usable[pieces.street]):
+    if all(streets[street].role == "on_request" for street in usable[pieces.street]):
         raise no_lines(layer, source)
     check_link_count(len(pieces.street))
     pieces = pieces._replace(street=usable[pieces.street])
@@ -66,6 +66,7 @@ def streets_from_layer(
         warnings += doubled_warning(
             links.iloc[served], described.end_levels[drawn.street[served]].max(axis=1)
         )
+    warnings += fast_roads_warning(links.iloc[served], profile)
     warnings += _pieces_warning(links.iloc[served], joining, dialect.is_from_osm)
     is_osm = dialect.is_from_osm or matching_columns(layer.columns, ("osmid", "osmwayid", "highway"))
     return Streets(

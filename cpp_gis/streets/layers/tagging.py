@@ -18,8 +18,7 @@ _MAIN_ROADS = ("motorway", "trunk", "primary", "secondary", "tertiary")
 _CLASSES = (
     *("proposed", "construction", "abandoned", "raceway", "bus_guideway", "busway", "platform", "corridor"),
     *("elevator", "via_ferrata", "steps", "bridleway", "footway", "pedestrian", "cycleway", "path", "track"),
-    *_MAIN_ROADS,
-    *(f"{road}_link" for road in _MAIN_ROADS),
+    *(road + link for road in _MAIN_ROADS for link in ("", "_link")),
     *("service", "living_street", "residential", "unclassified", "road"),
 )
 _CLASS_OF = {code_of(name): name for name in _CLASSES} | {
