@@ -19,8 +19,8 @@ import shapely
 from scipy.signal import lfilter
 
 import cpp_gis
+from cpp_gis.planning.earlier.done import read_done
 from cpp_gis.planning.locate.link_index import LinkIndex
-from cpp_gis.planning.select.done import read_done
 
 TUNING_MAPS = ("london.osm.pbf", "portland.osm.pbf", "monaco.osm.pbf")
 TEST_MAPS = (

@@ -42,6 +42,8 @@ def tour_layer(itinerary: Itinerary) -> gpd.GeoDataFrame:
     )
     if any(names := [route.name for route in itinerary.summary.routes]):
         table["vehicle"] = [names[route - 1] for route in table["route"]]
+    if itinerary.stops is not None:
+        table["stops"] = itinerary.stop_keys_by_passage
     return _layer(table, passages.geometry)
 
 

@@ -1,12 +1,14 @@
 """The result of planning: the tours laid back on the map."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import geopandas as gpd
 import pandas as pd
 
 from cpp_gis.arrays import Ints
+from cpp_gis.planning import keys
 from cpp_gis.streets.model import Streets
 
 # The ``problem`` of a stop that an earlier tour has made.
@@ -20,6 +22,7 @@ class RouteSummary:
     ``name`` is its vehicle's, if that has one. ``demand`` is the amount that it serves, in so many
     ``trips``, and ``capacity`` is what its vehicle holds, or None without a limit. ``finished_s`` has for
     each class of the `Summary` the seconds after which the route has served it, or None if it serves none.
+    ``number`` is the route's in all files. Numbers may have gaps where routes were kept or assigned.
     """
 
     length_m: float
@@ -30,6 +33,7 @@ class RouteSummary:
     trips: int = 1
     capacity: float | None = None
     finished_s: tuple[float | None, ...] = ()
+    number: int = 0
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,18 @@ class Summary:
     done_m: float = 0.0
     demand_unit: str = ""
     classes: tuple[ClassSummary, ...] = ()
+
+    def __post_init__(self) -> None:
+        numbered = (replace(route, number=route.number or n) for n, route in enumerate(self.routes, 1))
+        object.__setattr__(self, "routes", tuple(numbered))
+
+    def route(self, number: int) -> RouteSummary:
+        """Return the route that has this number."""
+        return self._by_number[number]
+
+    @cached_property
+    def _by_number(self) -> dict[int, RouteSummary]:
+        return {route.number: route for route in self.routes}
 
 
 @dataclass(frozen=True)
@@ -134,3 +150,20 @@ class Itinerary:
     stop_rows: Ints | None = None
     facilities: tuple[Facility, ...] = ()
     facility_visits: tuple[FacilityVisit, ...] = ()
+
+    @cached_property
+    def stop_keys(self) -> list[str]:
+        """The key of each row of ``stops``, by which another run knows it. Identical rows share one."""
+        if self.stops is None or self.stop_points is None:
+            return []
+        places = keys.places_of(self.stop_points.to_numpy())
+        return list(map(str, keys.stop_keys(keys.own_cells(self.stops), places)))
+
+    @property
+    def stop_keys_by_passage(self) -> list[str]:
+        """For each row of ``passages``, the keys of the stops that it visits, joined by spaces."""
+        visited: list[list[str]] = [[] for _ in range(len(self.passages))]
+        for key, row in zip(self.stop_keys, () if self.stop_rows is None else self.stop_rows, strict=False):
+            if row >= 0:
+                visited[row].append(key)
+        return [" ".join(own) for own in visited]

@@ -50,6 +50,12 @@ class Stops:
     demand: Floats
     found: pd.DataFrame | None = None
     delimiter: str = ""
+    done: Bools | None = None
+
+    @property
+    def is_open(self) -> Bools:
+        """Whether each is still to be visited."""
+        return np.asarray((self.problem == "") & (True if self.done is None else ~self.done))
 
 
 @dataclass(frozen=True, eq=False)

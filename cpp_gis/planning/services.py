@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.options.table import Options
@@ -10,6 +11,7 @@ from cpp_gis.planning.itinerary import ALREADY_DONE
 from cpp_gis.planning.job import EITHER, Job, Stops
 from cpp_gis.planning.rounds.cutting import stop_loads
 from cpp_gis.planning.rounds.fleet import Fleet
+from cpp_gis.planning.rounds.packing import first_fit_decreasing
 from cpp_gis.planning.rounds.passes import passes_left, stop_directions, wanted_passes
 
 
@@ -48,7 +50,7 @@ def list_services(job: Job, fleet: Fleet, options: Options) -> Services:
     stops, of_stop = job.stops, np.zeros(0, np.int64)
     if stops:
         of_stop = _first_services(job, stops, link, direction)
-        is_done = (stops.problem == "") & (of_stop < 0)
+        is_done = False if stops.done is None else stops.done
         stops = replace(stops, problem=np.where(is_done, ALREADY_DONE, stops.problem))
         can_reach = np.r_[_passages(job, link, direction).any(axis=1), False][of_stop]
         of_stop, repeated = _within_loads(of_stop, stop_loads(stops, fleet, options) * can_reach, len(link))
@@ -76,22 +78,20 @@ def _first_services(job: Job, stops: Stops, link: Ints, direction: Ints) -> Ints
     order = np.argsort(~_passages(job, link, direction).any(axis=1), kind="stable")[::-1]
     first[link[order], direction[order]] = order
     first[link[order], EITHER] = order
-    return np.where(stops.problem == "", first[stops.link, stop_directions(job)], -1)
+    return np.where(stops.is_open, first[stops.link, stop_directions(job)], -1)
 
 
 def _within_loads(of_stop: Ints, loads: Floats, count: int) -> tuple[Ints, list[int]]:
     """Repeat a service whose stops take more than a load, as at one address that no cut can part.
 
-    Return the service of each stop, packed first-fit decreasing, and the original of each repeat.
+    Return the service of each stop, and the original of each repeat.
     """
-    of_stop, repeated = of_stop.copy(), list[int]()
+    packed = of_stop.copy()
+    repeated: list[int] = []
+    stops_of = pd.Series(of_stop).groupby(of_stop).indices
     for service in np.flatnonzero(np.bincount(of_stop.clip(0), loads) > 1).tolist():
-        members, filled = np.flatnonzero(of_stop == service), {service: 0.0}
-        for stop in members[np.argsort(-loads[members], kind="stable")]:
-            new = count + len(repeated)
-            fitting = next(
-                (other for other, load in filled.items() if load + loads[stop] <= 1 or not load), new
-            )
-            repeated += [service] * (fitting == new)
-            of_stop[stop], filled[fitting] = fitting, filled.get(fitting, 0) + loads[stop]
-    return of_stop, repeated
+        members = stops_of[service]
+        load = first_fit_decreasing(loads[members])
+        packed[members] = np.where(load == 0, service, count + len(repeated) + load - 1)
+        repeated += [service] * int(load.max())
+    return packed, repeated

@@ -15,9 +15,9 @@ from cpp_gis.files.tables import is_table
 from cpp_gis.options.kinds import Point, is_point
 from cpp_gis.options.option import Group
 from cpp_gis.options.table import Options
+from cpp_gis.planning.earlier.sources import list_contents
 from cpp_gis.planning.locate.places import Place
 from cpp_gis.planning.locate.terminals import check_near
-from cpp_gis.planning.select.done_sources import done_files
 from cpp_gis.planning.select.selectors import is_address, is_path
 from cpp_gis.streets.model import Streets
 from cpp_gis.streets.read import read_streets
@@ -28,7 +28,7 @@ DEPOT_WITHIN_M = 100_000.0
 
 def input_paths(source: Any, options: Options) -> tuple[Path, ...]:
     """List the files that these options name."""
-    done = (file for value in options.done for files in done_files(value) for file in files)
+    done = (file for value in options.done for files in list_contents(value) for file in files)
     selectors = (*options.serve, *options.skip, *options.avoid, *options.allow, *options.first)
     values = (source, options.area, *selectors, *done, options.fleet, *options.dump, *options.refill)
     names = (str(value).partition(LAYER_MARK)[0] for value in values if isinstance(value, str | os.PathLike))

@@ -7,8 +7,8 @@ import matplotlib.pyplot as plt
 from PIL import Image
 
 import cpp_gis
+from cpp_gis.planning.earlier.done import read_done
 from cpp_gis.planning.locate.link_index import LinkIndex
-from cpp_gis.planning.select.done import read_done
 
 PICTURE = Path(__file__).with_suffix(".png")
 START = (60.17, 24.945)

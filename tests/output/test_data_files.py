@@ -33,7 +33,7 @@ def test_the_summary_and_the_unserved_streets_are_always_written(saved):
     assert [summary[key] for key in ("length_m", "served_m", "unserved_m")] == pytest.approx([800, 700, 100])
     (route,) = summary["routes"]
     assert [route.pop(key) for key in ("length_m", "served_m", "duration_s")] == pytest.approx([800, 700, 80])
-    assert route == {"name": "", "demand": 0, "trips": 1, "capacity": None, "finished_s": []}
+    assert route == {"name": "", "demand": 0, "trips": 1, "capacity": None, "finished_s": [], "number": 1}
     assert [street["properties"]["reason"] for street in features(folder / "unserved.geojson")] == [
         "No way back."
     ]

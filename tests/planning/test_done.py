@@ -8,8 +8,8 @@ import pytest
 import shapely
 
 import cpp_gis
+from cpp_gis.planning.earlier.done import read_done
 from cpp_gis.planning.locate.link_index import LinkIndex
-from cpp_gis.planning.select.done import read_done
 from tests.planning.towns import served
 
 GRID = """

@@ -39,7 +39,7 @@ def cut_to_loads(job: Job, fleet: Fleet, options: Options) -> tuple[Job, Pieces]
 def stop_loads(stops: Stops, fleet: Fleet, options: Options) -> Floats:
     """Return the share that each stop takes of what one passage can serve."""
     share = np.maximum(stops.demand / fleet.load, min(options.stop_s / (SHIFT_SHARE * fleet.shift_s), 1))
-    return np.where(stops.problem == "", share * (1 - LOAD_TOLERANCE / 2), 0)
+    return np.where(stops.is_open, share * (1 - LOAD_TOLERANCE / 2), 0)
 
 
 def _by_length(job: Job, fleet: Fleet) -> tuple[Ints, Floats]:

@@ -69,7 +69,18 @@ def passes_left(job: Job) -> Ints:
     wanted, done = wanted_passes(job), job.work[DONE].to_numpy(np.int64, copy=True)
     done[:, :EITHER] = np.minimum(done[:, :EITHER], wanted[:, :EITHER])
     done[:, EITHER] -= done[:, :EITHER].sum(axis=1)
-    return np.asarray(wanted - done.clip(0, wanted))
+    left = np.asarray(wanted - done.clip(0, wanted))
+    if job.stops:
+        # A stop that was not visited needs a pass, however often its link has been served.
+        is_open = job.stops.is_open
+        link, direction = job.stops.link[is_open], stop_directions(job)[is_open]
+        for side in (0, 1):
+            lacking = np.unique(link[(direction == side) & (left[link, side] == 0)])
+            left[lacking, side] = 1
+            left[lacking, EITHER] = (left[lacking, EITHER] - 1).clip(0)
+        lacking = np.unique(link[left[link].sum(axis=1) == 0])
+        left[lacking, np.where(wanted[lacking, EITHER] > 0, EITHER, wanted[lacking].argmax(axis=1))] = 1
+    return left
 
 
 def preferred_directions(job: Job) -> Ints:

@@ -3,15 +3,17 @@
 import itertools
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.errors import spelled
-from cpp_gis.files.geodesy import Geometries
 from cpp_gis.files.tracks import Segment
+from cpp_gis.planning.earlier.sources import read_source
 from cpp_gis.planning.job import warn
 from cpp_gis.planning.locate.coverage import (
     covered_m,
@@ -22,7 +24,7 @@ from cpp_gis.planning.locate.coverage import (
 )
 from cpp_gis.planning.locate.link_index import LinkIndex
 from cpp_gis.planning.locate.splitting import Pieces
-from cpp_gis.planning.select.done_sources import read_source
+from cpp_gis.planning.matching.records import PlanRecord, VisitedStops
 from cpp_gis.planning.select.selectors import describe
 
 log = logging.getLogger(__name__)
@@ -38,53 +40,79 @@ COUNTED_AT = np.array([0.11, 0.31, 0.51, 0.71, 0.91])
 PROGRESS_SEGMENTS = 25
 
 
+class Followed(NamedTuple):
+    """An earlier plan: the ``stretches`` that it served, and the stops that it ``visited``, if it says."""
+
+    stretches: Floats
+    visited: VisitedStops | None
+
+
 @dataclass(frozen=True, eq=False)
 class Done:
-    """The stretches that earlier tours have ``served``, and those ``covered`` by tours and tracks alike."""
+    """The earlier ``plans``, and the stretches that tracks and photos have ``tracked``."""
 
     index: LinkIndex
-    served: Floats
-    covered: Floats
+    plans: list[Followed]
+    tracked: Floats
     warnings: tuple[str, ...]
+
+    @cached_property
+    def served(self) -> Floats:
+        """The stretches that the plans have served."""
+        return _stacked([plan.stretches for plan in self.plans])
+
+    @cached_property
+    def is_tracked(self) -> Bools:
+        """Whether a track has been on each link."""
+        return np.isin(np.arange(len(self.index.lines)), self.tracked[:, 0] // 2)
 
     def passes(self, by_direction: bool, pieces: Pieces | None = None) -> Ints:
         """Count how often each link, or each piece of one, has been served forward and backward.
 
-        Tours count each time that they served it. Tracks cannot tell service from deadhead, so a passage
+        Plans count each time that they served it. Tracks cannot tell service from deadhead, so a passage
         that needs them to be done counts once. Unless ``by_direction``, both columns count both directions.
         """
         count = len(self.index.lines)
         parent, span = pieces or (np.arange(count), np.tile([0.0, 1.0], (count, 1)))
         times = _times_served(self.index, self.served, by_direction, Pieces(parent, span))
+        is_done = _is_done(self.index, _stacked([self.served, self.tracked]), by_direction)[parent]
         is_piece = np.ptp(span, axis=1, keepdims=True) < 1
-        return np.where(
-            _is_done(self.index, self.covered, by_direction)[parent], times.clip(1), times * is_piece
-        )
+        # What a link may miss and still be done can be a whole piece, which a plan has left out on purpose.
+        is_done &= ~is_piece | self.is_tracked[parent, None]
+        return np.where(is_done, times.clip(1), times * is_piece)
+
+    def without_listed_stops(self) -> "Done":
+        """Leave out the plans that say which stops they visited."""
+        return replace(self, plans=[plan for plan in self.plans if plan.visited is None])
 
 
-def read_done(index: LinkIndex, sources: Sequence[Any]) -> Done:
+def read_done(index: LinkIndex, values: Sequence[Any]) -> Done:
     """Match the values of ``--done`` to the links."""
     log.info("Matching what is done to the streets")
-    contents = [read_source(source) for source in sources]
-    if not any(content.is_usable for content in contents):
-        raise contents[0].errors[0]
-    served = [_served(index, content.served) for content in contents]
-    tracked = _tracked(index, [content.segments for content in contents])
-    warnings = []
-    for source, content, *stretches in zip(sources, contents, served, tracked, strict=True):
-        warnings += [
-            *content.warnings,
-            *(f"Left out of {spelled('done')}: {error}" for error in content.errors),
-        ]
-        if content.is_usable and not any(map(len, stretches)):
-            warnings.append(f"{spelled('done')} {describe(source)}: none of it lies on these streets.")
+    seen: set[Path] = set()
+    sources = [read_source(value, seen) for value in values]
+    if not any(source.is_usable for source in sources):
+        raise sources[0].errors[0]
+    tracked = _tracked(index, [source.segments for source in sources])
+    plans, warnings = [], []
+    for value, source, own_tracked in zip(values, sources, tracked, strict=True):
+        own = [Followed(_served(index, plan), plan.visited) for plan in source.plans]
+        plans += own
+        warnings += source.warnings
+        warnings += [f"Left out of {spelled('done')}: {error}" for error in source.errors]
+        has_lines = not source.plans or any(len(plan.served) for plan in source.plans)
+        is_elsewhere = not (len(own_tracked) or any(len(plan.stretches) for plan in own))
+        if source.is_usable and has_lines and is_elsewhere:
+            warnings.append(f"{spelled('done')} {describe(value)}: none of it lies on these streets.")
     tiny = stretches_of_tiny_links(index, _stacked(tracked))
-    return Done(index, _stacked(served), _stacked([*served, *tracked, tiny]), warn(*warnings))
+    return Done(index, plans, _stacked([*tracked, tiny]), warn(*warnings))
 
 
-def _served(index: LinkIndex, tours: list[Geometries]) -> Floats:
-    projected = map(index.projection.to_metres, tours)
-    return _stacked([stretches_along(index, lines, TOUR_WITHIN_M, TOUR_PIECE_M) for lines in projected])
+def _served(index: LinkIndex, plan: PlanRecord) -> Floats:
+    if plan.served.empty:
+        return _stacked([])
+    lines = index.projection.to_metres(plan.served.geometry.to_numpy())
+    return stretches_along(index, lines, TOUR_WITHIN_M, TOUR_PIECE_M)
 
 
 def _tracked(index: LinkIndex, sources: list[list[Segment]]) -> list[Floats]:

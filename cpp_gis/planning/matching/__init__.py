@@ -1,0 +1,1 @@
+"""Which work of one plan is which work of another."""
