@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from babel import Locale
-from babel.messages import Catalog
+from babel.messages import Catalog, Message
 from babel.messages.pofile import read_po
 from babel.numbers import format_decimal
 
@@ -25,6 +25,12 @@ def read_catalogue(path: Path) -> Catalog:
         return read_po(file, abort_invalid=True)
 
 
+def is_translated(entry: Message) -> bool:
+    """Tell whether an entry has all its forms, and is not marked as fuzzy."""
+    forms = [entry.string] if isinstance(entry.string, str) else entry.string or [""]
+    return all(forms) and not entry.fuzzy
+
+
 class Translation(Language):
     """The language of a catalogue. Empty and fuzzy entries are passed over, as gettext does."""
 
@@ -35,13 +41,13 @@ class Translation(Language):
         self._messages: dict[str, str] = {}
         self._plurals: dict[str, tuple[str, ...]] = {}
         for entry in catalogue:
-            if not entry.id or not entry.string or entry.fuzzy:
+            if not entry.id or not is_translated(entry):
                 continue
             if isinstance(entry.id, str):
                 key = entry.context + _CONTEXT_END + entry.id if entry.context else entry.id
                 self._messages[key] = str(entry.string)
-            elif all(entry.string):
-                self._plurals[entry.id[0]] = tuple(entry.string)
+            else:
+                self._plurals[entry.id[0]] = tuple(entry.string or ())
 
     def gettext(self, message: str, /, **slots: object) -> str:
         """Return a sentence."""

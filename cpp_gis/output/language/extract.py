@@ -12,7 +12,7 @@ from pathlib import Path
 from babel.messages import Catalog
 from babel.messages.pofile import write_po
 
-from cpp_gis.output.language.catalogue import CATALOGUES, read_catalogue
+from cpp_gis.output.language.catalogue import CATALOGUES, is_translated, read_catalogue
 from cpp_gis.output.language.markup import markup_messages
 
 PACKAGE = Path(__file__).parents[2]
@@ -21,17 +21,22 @@ _PAGE = PACKAGE / "output" / "page"
 _FUNCTIONS = {"gettext": 1, "msgid": 1, "pgettext": 2, "ngettext": 2}
 # Babel's own extractor passes over a call inside another's arguments, which is how slots are filled.
 _STRING = r"""(?:"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')"""
-_SCRIPT_CALL = re.compile(
+SCRIPT_CALL = re.compile(
     rf"(?<!function )\b([np]?gettext)\((?:\s*({_STRING})\s*(?:,\s*({_STRING})\s*)?(?=[,)]))?"
 )
 
 Call = tuple[str, list[str]]
 
 
+def source_files() -> list[Path]:
+    """List the files that may ask for sentences."""
+    return sorted([*PACKAGE.rglob("*.py"), *_PAGE.rglob("*.js"), *_PAGE.rglob("*.html")])
+
+
 def find_sentences() -> Catalog:
     """Return a catalogue without translations, of all that the Python code and the page ask for."""
     template = Catalog()
-    for path in sorted([*PACKAGE.rglob("*.py"), *_PAGE.rglob("*.js"), *_PAGE.rglob("*.html")]):
+    for path in source_files():
         location = [(path.relative_to(PACKAGE).as_posix(), 0)]
         for function, strings in calls_in(path):
             if function == "pgettext":
@@ -59,7 +64,7 @@ def _python_calls(source: str, file_name: str) -> Iterator[Call]:
         if function not in _FUNCTIONS:
             continue
         arguments = call.args[: _FUNCTIONS[function]]
-        if any(isinstance(argument, ast.JoinedStr | ast.BinOp) for argument in arguments):
+        if any(map(_hides_sentence, arguments)):
             raise ValueError(f"{file_name}, line {call.lineno}: give {function} a whole sentence with slots.")
         # A variable holds a sentence that `msgid` has marked.
         strings = [str(argument.value) for argument in arguments if isinstance(argument, ast.Constant)]
@@ -67,8 +72,15 @@ def _python_calls(source: str, file_name: str) -> Iterator[Call]:
             yield function, strings
 
 
+def _hides_sentence(argument: ast.expr) -> bool:
+    """Tell whether a sentence is put together or chosen in the call, where it would not be found."""
+    if isinstance(argument, ast.IfExp):
+        return isinstance(argument.body, ast.Constant) or isinstance(argument.orelse, ast.Constant)
+    return isinstance(argument, ast.JoinedStr | ast.BinOp)
+
+
 def _script_calls(source: str, file_name: str) -> Iterator[Call]:
-    for call in _SCRIPT_CALL.finditer(source):
+    for call in SCRIPT_CALL.finditer(source):
         function = call[1]
         literals = call.groups()[1 : 1 + _FUNCTIONS[function]]
         if not all(literals):
@@ -96,7 +108,7 @@ def main(new_locales: Sequence[str]) -> None:
     locales |= {locale.partition("_")[0]: locale for locale in new_locales}
     for code, locale in locales.items():
         catalogue = update_catalogue(CATALOGUES / f"{code}.po", template, locale)
-        empty = sum(not (all(entry.string or [""]) and entry.string) for entry in catalogue if entry.id)
+        empty = sum(not is_translated(entry) for entry in catalogue if entry.id)
         print(f"{code}.po: {empty} of {len(catalogue)} entries to translate")
 
 
