@@ -21,7 +21,8 @@ MAY_IMPORT = {
     "output": BASE | {"files", "streets", "planning"},
     "plan": BASE | {"files", "streets", "solver", "planning", "output"},
     "request": BASE | {"planning", "output"},
-    "qgis": BASE | {"files", "planning", "output", "request"},
+    "background": BASE | {"planning", "output", "request"},
+    "qgis": BASE | {"files", "planning", "output", "request", "background"},
     "cli": BASE | {"files", "streets", "solver", "planning", "output", "request", "qgis"},
     "__main__": {"cli"},
 }

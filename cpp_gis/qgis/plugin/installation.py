@@ -1,4 +1,4 @@
-"""Running the installation of cpp-gis. ``cpp_gis/qgis/runner.py`` is the other end, and lists the events."""
+"""Running the installation of cpp-gis. ``cpp_gis/qgis/runner.py`` is the other end, and documents both."""
 
 from __future__ import annotations
 
