@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from cpp_gis.errors import CppGisError, DownloadError, InputError
 
 if TYPE_CHECKING:
-    from cpp_gis.plan import Plan, plan_tour
+    from cpp_gis.plan import Plan, load_plan, plan_tour
     from cpp_gis.planning.itinerary import ClassSummary, RouteSummary, Summary
     from cpp_gis.solver.classic.cycles import assignment_cycles, deadhead_matrix
     from cpp_gis.solver.fleet.model import Vehicle
@@ -40,6 +40,7 @@ __all__ = [
     "assignment_cycles",
     "deadhead_matrix",
     "download_streets",
+    "load_plan",
     "plan_tour",
     "read_streets",
     "sample_path",
@@ -49,7 +50,7 @@ __all__ = [
 
 # The libraries behind these names take seconds to import, so each waits until it is used.
 _HOMES = {
-    "plan": ("Plan", "plan_tour"),
+    "plan": ("Plan", "load_plan", "plan_tour"),
     "planning.itinerary": ("ClassSummary", "RouteSummary", "Summary"),
     "solver.methods": ("solve",),
     "solver.problem": ("Problem", "Turns"),

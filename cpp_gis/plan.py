@@ -16,6 +16,8 @@ from cpp_gis.output.language import load_language
 from cpp_gis.output.layers import tour_layer, unserved_layer
 from cpp_gis.output.save import save_results
 from cpp_gis.output.text import distance_text
+from cpp_gis.planning.document.job_record import job_record, without_folders
+from cpp_gis.planning.document.reading import document_file, read_document
 from cpp_gis.planning.itinerary import Itinerary, Summary
 from cpp_gis.planning.pipeline import plan_itinerary
 from cpp_gis.planning.source import input_paths
@@ -26,12 +28,21 @@ if TYPE_CHECKING:
 
 
 class Plan:
-    """The result of `plan_tour`. In a notebook it shows itself as a map."""
+    """The result of `plan_tour` or `load_plan`. In a notebook it shows itself as a map."""
 
-    def __init__(self, itinerary: Itinerary, defaults: OutputOptions, inputs: tuple[Path, ...] = ()) -> None:
+    def __init__(
+        self,
+        itinerary: Itinerary,
+        defaults: OutputOptions,
+        inputs: tuple[Path, ...] = (),
+        job: Mapping[str, Any] | None = None,
+        source: Path | None = None,
+    ) -> None:
         self._itinerary = itinerary
         self._defaults = defaults
         self._inputs = inputs
+        self._job = job
+        self._source = source
 
     @property
     def summary(self) -> Summary:
@@ -96,7 +107,7 @@ class Plan:
         output = self._output(
             units, language, formats=formats, stage_length=stages, gpx_turns=gpx_turns or None, tiles=tiles
         )
-        return save_results(self._itinerary, Path(folder), output, self._inputs)
+        return save_results(self._itinerary, Path(folder), output, self._inputs, self._job, self._source)
 
     def _output(self, units: str | None, language: str | None, **given: Any) -> OutputOptions:
         wording = {"units": units or self._defaults.units, "language": language or self._defaults.language}
@@ -234,4 +245,15 @@ def plan_tour(
     keywords = dict(locals())
     options, defaults = Options.parse(keywords), OutputOptions.parse(keywords)
     inputs = input_paths(streets, options)
-    return Plan(plan_itinerary(streets, options, progress, stop), defaults, inputs)
+    itinerary = without_folders(plan_itinerary(streets, options, progress, stop), inputs)
+    return Plan(itinerary, defaults, inputs, job_record(streets, options))
+
+
+def load_plan(path: str | PathLike[str]) -> Plan:
+    """Open a stored plan: the folder that it was written to, or its ``plan.json``. No map is needed.
+
+    The units, language and stage length with which it was written are the defaults of its methods.
+    """
+    file = document_file(path)
+    document = read_document(file)
+    return Plan(document.itinerary, document.output, job=document.options, source=file.absolute())

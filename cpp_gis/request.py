@@ -9,6 +9,7 @@ from cpp_gis.options.table import Options, OutputOptions
 from cpp_gis.output.folder import check_folder
 from cpp_gis.output.quality import cost_writer
 from cpp_gis.output.save import save_results
+from cpp_gis.planning.document.job_record import job_record, without_folders
 from cpp_gis.planning.itinerary import Itinerary
 from cpp_gis.planning.pipeline import plan_itinerary
 from cpp_gis.planning.source import input_paths, names_stops
@@ -33,8 +34,9 @@ class Request:
 
     def plan(self, progress: Callable[[float, float], None], stop: Event) -> Itinerary:
         """Make the plan."""
-        return plan_itinerary(self._streets, self.options, progress, stop)
+        return without_folders(plan_itinerary(self._streets, self.options, progress, stop), self._inputs)
 
     def save(self, itinerary: Itinerary) -> list[Path]:
         """Write its files, and return their paths."""
-        return save_results(itinerary, self._folder, self.output, self._inputs)
+        job = job_record(self._streets, self.options)
+        return save_results(itinerary, self._folder, self.output, self._inputs, job)

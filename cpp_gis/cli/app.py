@@ -11,7 +11,7 @@ import typer
 from typer.core import TyperCommand, TyperOption
 
 import cpp_gis
-from cpp_gis.cli import plan, qgis_plugin, samples, solve
+from cpp_gis.cli import plan, qgis_plugin, samples, solve, stored
 from cpp_gis.cli.options import as_flag
 from cpp_gis.errors import SPELLING, CppGisError, OptionError
 
@@ -50,6 +50,7 @@ app = typer.Typer(
     epilog=EXAMPLES,
 )
 app.command(cls=_Command, epilog=plan.EXAMPLES)(plan.plan)
+app.command(cls=_Command, epilog=stored.EXPORT_EXAMPLES)(stored.export)
 app.command(cls=_Command, epilog=solve.EXAMPLES)(solve.solve)
 app.command(cls=_Command)(plan.demo)
 app.command(cls=_Command)(samples.samples)

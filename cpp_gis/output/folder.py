@@ -32,7 +32,7 @@ STAGES = "stages"
 ABANDONED_AFTER_S = 3600
 _DRAFT_NAME = re.compile(r"\.cpp-gis-\w{8}")
 _OUR_NAMES = re.compile(
-    rf"summary\.json|unserved\.geojson|stops\.csv|(?P<in_stages>{STAGES}/)?"
+    rf"(plan|summary)\.json|unserved\.geojson|stops\.csv|(?P<in_stages>{STAGES}/)?"
     rf"tour(-(?P<route>\d+))?(?P<stage>-stage-\d+)?\.(?P<suffix>{'|'.join(FORMATS)})"
 )
 
@@ -55,17 +55,22 @@ def check_folder(
         _check_writable(folder / STAGES if options.stage_length_m else folder)
         present = [*folder.glob("*"), *folder.glob(f"{STAGES}/*")]
         names = [path.relative_to(folder).as_posix() for path in present]
-        _check_names(folder, [name for name in names if _is_planned(name, options, routes, stops)], inputs)
+        planned = [name for name in names if _is_planned(name, options, routes, stops)]
+        _check_names(folder, planned, _last_run(folder), inputs)
     except OSError as error:
         raise _cannot_write(folder, error) from error
 
 
 def replace_results(
-    folder: str | Path, write: Callable[[Path], None], inputs: Iterable[str | Path] = ()
+    folder: str | Path,
+    write: Callable[[Path], None],
+    inputs: Iterable[str | Path] = (),
+    source: Path | None = None,
 ) -> list[Path]:
     """Let ``write`` fill an empty draft folder, then put its files in place of the last run's.
 
-    If anything fails or is interrupted, the folder stays as it was. Returns the new files.
+    If anything fails or is interrupted, the folder stays as it was. Returns the new files. A stored plan
+    that is the ``source`` of the new files counts as the last run's, even if it came without the manifest.
     """
     folder = Path(folder).expanduser()
     try:
@@ -77,7 +82,7 @@ def replace_results(
             with _draft_folder(folder) as work:
                 (work / "new").mkdir()
                 write(work / "new")
-                return _swap(folder, work, inputs)
+                return _swap(folder, work, inputs, source)
     except OSError as error:
         raise _cannot_write(folder, error) from error
 
@@ -131,14 +136,16 @@ def _cleaning_up_on_sigterm() -> Iterator[None]:
             signal.raise_signal(signal.SIGTERM)
 
 
-def _swap(folder: Path, work: Path, inputs: Iterable[str | Path]) -> list[Path]:
+def _swap(folder: Path, work: Path, inputs: Iterable[str | Path], source: Path | None) -> list[Path]:
     draft = work / "new"
     files = sorted((path for path in draft.rglob("*") if path.is_file()), key=_reading_order)
     new = {path.relative_to(draft).as_posix(): _checksum(path) for path in files}
-    _check_names(folder, new, inputs)
+    old = _last_run(folder)
+    if source and source.name in new and source.parent.resolve() == folder.resolve() and source.exists():
+        old.setdefault(source.name, _checksum(source))
+    _check_names(folder, new, old, inputs)
     (draft / MANIFEST).write_text(json.dumps({"sha256": new}, indent=1), encoding="utf-8")
 
-    old = _last_run(folder)
     moves, warnings = [], []
     for name, checksum in old.items():
         path = folder / name
@@ -176,9 +183,10 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
         raise
 
 
-def _check_names(folder: Path, names: Collection[str], inputs: Iterable[str | Path]) -> None:
+def _check_names(
+    folder: Path, names: Collection[str], ours: Collection[str], inputs: Iterable[str | Path]
+) -> None:
     """Refuse to touch an input, or to replace a file that the last run did not write."""
-    ours = _last_run(folder)
     sources = [path for path in (Path(source).expanduser() for source in inputs) if path.exists()]
     for name in sorted({*names, *ours}):
         path = folder / name

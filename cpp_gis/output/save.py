@@ -1,12 +1,13 @@
 """Writing all the files of a plan."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from functools import partial
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
 from cpp_gis.options.table import OutputOptions
 from cpp_gis.output.devices.files import write_device_files
@@ -15,17 +16,30 @@ from cpp_gis.output.folder import replace_results
 from cpp_gis.output.language import Language, load_language
 from cpp_gis.output.layers import tour_layer, unserved_layer, write_geojson, write_geopackage
 from cpp_gis.output.sheets import sheet_rows, write_rows, write_sheet
+from cpp_gis.planning.document.model import PLAN_FILE, PlanDocument
+from cpp_gis.planning.document.writing import write_document
 from cpp_gis.planning.itinerary import Itinerary
 
 
 def save_results(
-    itinerary: Itinerary, folder: str | Path, options: OutputOptions, inputs: Iterable[Path] = ()
+    itinerary: Itinerary,
+    folder: str | Path,
+    options: OutputOptions,
+    inputs: Iterable[Path] = (),
+    job: Mapping[str, Any] | None = None,
+    source: Path | None = None,
 ) -> list[Path]:
-    """Write the files in place of an earlier run's, all or none and over no input, and return their paths."""
-    return replace_results(folder, partial(_write, itinerary, options), inputs)
+    """Write the files in place of an earlier run's, all or none and over no input, and return their paths.
+
+    ``job`` is the record of the plan's options, and ``source`` the file that the plan was read from.
+    """
+    document = PlanDocument(itinerary, job or {}, options)
+    return replace_results(folder, partial(_write, document), inputs, source)
 
 
-def _write(itinerary: Itinerary, options: OutputOptions, folder: Path) -> None:
+def _write(document: PlanDocument, folder: Path) -> None:
+    itinerary, options = document.itinerary, document.output
+    write_document(document, folder / PLAN_FILE)
     credit = itinerary.streets.credit
     language = load_language(options.language)
     summary = json.dumps(asdict(itinerary.summary), indent=2, allow_nan=False)

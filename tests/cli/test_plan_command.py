@@ -30,7 +30,15 @@ def test_results_go_to_standard_output_and_progress_to_standard_error(command, b
     assert outcome.status == 0
     assert all(text in outcome.out for text in ["600 m", "Deadhead", "proven optimal", "tour.gpx"])
     assert "Planning" in outcome.err and "Planning" not in outcome.out
-    written = {"tour.geojson", "tour.gpx", "tour.html", "tour.csv", "summary.json", "unserved.geojson"}
+    written = {
+        "tour.geojson",
+        "tour.gpx",
+        "tour.html",
+        "tour.csv",
+        "summary.json",
+        "unserved.geojson",
+        "plan.json",
+    }
     assert {path.name for path in Path("tour").glob("[!.]*")} == written
     assert_sound("tour", block.path)
 

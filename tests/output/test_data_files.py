@@ -24,7 +24,15 @@ def rows(path):
 
 def test_the_default_files_are_written(saved):
     names = {path.name for path in saved(block(TOUR)).glob("[!.]*")}
-    assert names == {"tour.geojson", "tour.gpx", "tour.html", "tour.csv", "summary.json", "unserved.geojson"}
+    assert names == {
+        "tour.geojson",
+        "tour.gpx",
+        "tour.html",
+        "tour.csv",
+        "summary.json",
+        "unserved.geojson",
+        "plan.json",
+    }
 
 
 def test_the_summary_and_the_unserved_streets_are_always_written(saved):

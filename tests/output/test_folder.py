@@ -28,6 +28,7 @@ def test_a_new_run_leaves_no_route_or_stage_of_the_last(saved):
     assert "stages/tour-2-stage-02.fit" in contents(saved(block(*TWO_ROUTES), "fit,csv", stage_length=300))
     assert set(contents(saved(block(TOUR), "gpx"))) == {
         MANIFEST,
+        "plan.json",
         "summary.json",
         "unserved.geojson",
         "tour.gpx",

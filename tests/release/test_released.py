@@ -106,7 +106,7 @@ def test_a_stored_tour_counts_as_done(stored, name, done_m):
 def test_a_stored_folder_is_recognised_and_replaced(stored):
     cpp_gis.plan_tour(TOWN).save(stored / "tour", "gpx")
     left = {path.name for path in (stored / "tour").rglob("[!.]*") if path.is_file()}
-    assert left == {"summary.json", "unserved.geojson", "tour.gpx"}
+    assert left == {"plan.json", "summary.json", "unserved.geojson", "tour.gpx"}
 
 
 def go_offline(monkeypatch, cache):
