@@ -53,7 +53,7 @@ def load_after(itinerary: Itinerary, route: int, trip_demand: float) -> float:
     A vehicle that refills leaves full. Whether one that returns to its depot collects or delivers is
     not known, so its load counts up too.
     """
-    capacity = itinerary.summary.routes[route - 1].capacity
+    capacity = itinerary.summary.route(route).capacity
     refills = any(facility.kind == "refill" for facility in itinerary.facilities)
     load = capacity - trip_demand if refills and capacity is not None else trip_demand
     return round(load, AMOUNT_DECIMALS) + 0.0  # never -0.0

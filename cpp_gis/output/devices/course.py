@@ -169,7 +169,8 @@ def _course(itinerary: Itinerary, steps: list[Step], lines: Geometries, duration
         )
         for step in steps
     )
-    number, vehicle = route if len(summary.routes) > 1 else 0, one_line(summary.routes[route - 1].name)
+    number = route if len(summary.routes) > 1 else 0
+    vehicle = one_line(summary.route(route).name)
     return Course(
         number,
         vehicle,

@@ -172,24 +172,26 @@ def _turn(at: int, before: Way, after: Way, others: list[Way]) -> Manoeuvre | No
     same = before.street == after.street
     stays = same and after.named
     rivals = [(angle_between(before, way), way) for way in others if way.legal]
-    turn = Manoeuvre(at, _by_angle(angle), after, angle, stays, bool(rivals))
+
+    def turn(kind: Kind) -> Manoeuvre:
+        return Manoeuvre(at, kind, after, angle, stays, bool(rivals))
 
     if abs(angle) > TURN_DEGREES:
         streets = [way for way in others if after.minor or not way.minor]
         straighter = any(abs(angle_between(before, way)) < abs(angle) for way in others)
         bend = same and not straighter and not any(way.legal for way in streets)
-        return None if bend else turn
+        return None if bend else turn(_by_angle(angle))
 
     forks = [other for other, way in rivals if _is_fork(angle, after, other, way, stays)]
     if forks and all(other > angle for other in forks):
-        return replace(turn, kind=Kind.KEEP_LEFT)
+        return turn(Kind.KEEP_LEFT)
     if forks and all(other < angle for other in forks):
-        return replace(turn, kind=Kind.KEEP_RIGHT)
+        return turn(Kind.KEEP_RIGHT)
     if forks:
-        return replace(turn, kind=Kind.STRAIGHT)
+        return turn(Kind.STRAIGHT)
     if same:
         return None
-    return turn if others else replace(turn, kind=Kind.STRAIGHT)
+    return turn(_by_angle(angle) if others else Kind.STRAIGHT)
 
 
 def _is_fork(angle: float, taken: Way, other_angle: float, other: Way, stays: bool) -> bool:

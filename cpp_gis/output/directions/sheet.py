@@ -50,8 +50,9 @@ def directions(itinerary: Itinerary, units: str = "metric", language: Language =
         table.insert(table.columns.get_loc("distance"), "load", [round(step.load, 3) for step in steps])
         table.insert(table.columns.get_loc("step"), "trip", [step.trip for step in steps])
         table["demand"] = [round(step.demand, AMOUNT_DECIMALS) for step in steps]
-    if any(names := [route.name for route in itinerary.summary.routes]):
-        table.insert(1, "vehicle", [names[step.route - 1] for step in steps])
+    names = {route.number: route.name for route in itinerary.summary.routes}
+    if any(names.values()):
+        table.insert(1, "vehicle", [names[step.route] for step in steps])
 
     # A step begins where its first passage does; one without any, where the passage before it ends.
     arrives = np.array([step.first == step.end and step.manoeuvre.at > 0 for step in steps], dtype=int)
