@@ -15,7 +15,8 @@ Point: TypeAlias = tuple[float, float]
 Quantity: TypeAlias = str | float | None
 
 ANYWHERE: Literal["anywhere"] = "anywhere"
-FORMATS = ("geojson", "gpx", "html", "csv", "fit", "tcx", "gpkg")
+# Saved QGIS models hold positions in this list, so a new format goes last.
+FORMATS = ("geojson", "gpx", "html", "csv", "fit", "tcx", "gpkg", "kml")
 ONEWAY_MEANINGS = ("forward", "backward", "both", "closed")
 # Beyond this, neighbouring junctions of a town would merge into one.
 WIDEST_SNAP_M = 50.0

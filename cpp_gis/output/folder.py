@@ -216,7 +216,7 @@ def _is_planned(name: str, options: OutputOptions, routes: int | None, stops: bo
     if not found["route"]:
         return not is_for_device or routes in (None, 1)
     has_route = routes is None or (routes > 1 and int(found["route"]) <= routes)
-    return has_route and (is_for_device or found["suffix"] == "csv")
+    return has_route and (is_for_device or found["suffix"] in ("csv", "kml"))
 
 
 def _check_writable(folder: Path) -> None:

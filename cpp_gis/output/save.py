@@ -13,6 +13,7 @@ from cpp_gis.options.table import OutputOptions
 from cpp_gis.output.devices.files import write_device_files
 from cpp_gis.output.directions.sheet import directions
 from cpp_gis.output.folder import replace_results
+from cpp_gis.output.kml import write_kml_files
 from cpp_gis.output.language import Language, load_language
 from cpp_gis.output.layers import tour_layer, unserved_layer, write_geojson, write_geopackage
 from cpp_gis.output.sheets import sheet_rows, write_rows, write_sheet
@@ -55,6 +56,8 @@ def _write(document: PlanDocument, folder: Path) -> None:
         _write_map(itinerary, options, folder / "tour.html")
     if "gpkg" in options.formats:
         write_geopackage(itinerary, options.units, folder / "tour.gpkg", language)
+    if "kml" in options.formats:
+        write_kml_files(itinerary, options.units, language, folder)
     if options.device_formats:
         write_device_files(itinerary, options, folder)
 

@@ -2,8 +2,9 @@
 
 import math
 import re
+from functools import cache
 
-from cpp_gis.output.language import ENGLISH, Language
+from cpp_gis.output.language import ENGLISH, Language, msgid
 from cpp_gis.units import METRES_PER_FOOT, METRES_PER_MILE
 
 # Line breaks, and what XML or UTF-8 cannot hold.
@@ -15,18 +16,23 @@ def distance_text(metres: float, units: str = "metric", language: Language = ENG
     if units == "imperial":
         feet = metres / METRES_PER_FOOT
         if feet < 995:
-            return language.gettext("{number} ft", number=_roughly(feet))
+            return _quantity_text(msgid("{number} ft"), _roughly(feet), language)
         return language.gettext("{number} mi", number=language.number(metres / METRES_PER_MILE, 1))
     if metres < 995:
-        return language.gettext("{number} m", number=_roughly(metres))
+        return _quantity_text(msgid("{number} m"), _roughly(metres), language)
     return language.gettext("{number} km", number=language.number(metres / 1000, 1))
 
 
 def duration_text(seconds: float, language: Language = ENGLISH) -> str:
     """Write a duration: ``40 s``, ``12 min``, ``3 h 05 min``."""
     if round(seconds) < 60:
-        return language.gettext("{seconds} s", seconds=round(seconds))
-    hours, minutes = divmod(round(seconds / 60), 60)
+        return _quantity_text(msgid("{number} s"), round(seconds), language)
+    return _minutes_text(round(seconds / 60), language)
+
+
+@cache
+def _minutes_text(total: int, language: Language) -> str:
+    hours, minutes = divmod(total, 60)
     if hours:
         return language.gettext("{hours} h {minutes} min", hours=hours, minutes=f"{minutes:02}")
     return language.gettext("{minutes} min", minutes=minutes)
@@ -55,6 +61,12 @@ def ordinal(number: int) -> str:
 def one_line(text: str) -> str:
     """Return the text on one line, without characters that some format cannot hold."""
     return " ".join(_UNPRINTABLE.sub(" ", text).split())
+
+
+# The steps of a tour repeat a few hundred of these.
+@cache
+def _quantity_text(message: str, number: int, language: Language) -> str:
+    return language.gettext(message, number=number)
 
 
 def _roughly(value: float) -> int:

@@ -168,8 +168,10 @@ def _exit_number(passed: list[Exit], ring: Way, taken: Way) -> int:
 
 def _turn(at: int, before: Way, after: Way, others: list[Way]) -> Manoeuvre | None:
     """Return the manoeuvre at a plain junction, or None where one just follows the street."""
-    angle = angle_between(before, after)
     same = before.street == after.street
+    if same and not others:
+        return None
+    angle = angle_between(before, after)
     stays = same and after.named
     rivals = [(angle_between(before, way), way) for way in others if way.legal]
 

@@ -122,6 +122,8 @@ def read_item(item: Item) -> PlanRecord | gpd.GeoDataFrame:
     """Read a plan, or else return the layer that the item is."""
     if isinstance(item, Itinerary):
         return PlanRecord.of(item)
+    if isinstance(item, Path) and _is_plan_kml(item):
+        raise InputError(f"{item} also draws what its plan did not serve. Give tour.geojson, or the folder.")
     is_table = tables.is_table(item) if isinstance(item, Path) else not isinstance(item, gpd.GeoDataFrame)
     if is_table and is_planned_sheet(item):
         return record_of_sheet(item)
@@ -176,6 +178,10 @@ def _folder_contents(folder: Path) -> Contents:
 
 def _is_plan_file(file: Path) -> bool:
     return file.name in (*TOUR_FILES, STOP_SHEET)
+
+
+def _is_plan_kml(file: Path) -> bool:
+    return file.suffix.lower() == ".kml" and file.is_file() and '<Document id="cpp-gis">' in head_text(file)
 
 
 def _plans_beside_driven(items: list[Item]) -> list[Path]:
