@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test lint
+.PHONY: demo test test-bounds lint
 
 demo: $(READY)
 	$(BIN)/cpp-gis demo
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal
+
+# Compiled code checks no index unless it is asked to. The checked code has its own entries in the cache.
+test-bounds: $(READY)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/solver/fleet
 
 lint: $(READY)
 	$(BIN)/ruff check .

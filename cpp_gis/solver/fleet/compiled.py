@@ -1,14 +1,13 @@
 """How the hot loops are compiled: by Numba, cached on disk, and free of the interpreter's lock."""
 
-import re
-import zlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from cpp_gis.solver.fleet.jit.cache import CodeCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,23 +15,16 @@ Indices: TypeAlias = NDArray[np.int32]
 # A structured array, whose fields compiled code reads as attributes.
 Records: TypeAlias = Any
 
-# Numba renews a cached function when its own file changes, but not when one that it calls does.
-_SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
-_SHARED = re.compile(rb"^(@inner|class Instance|class Reference)\b", re.MULTILINE)
-_VERSION = zlib.crc32(b"".join(filter(_SHARED.search, _SOURCES)))
-
 # Counting references to a dozen arrays in each call would take most of the time. So compiled code
 # allocates nothing, and is given its scratch space.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
-    """Compile a function that Python calls. It is cached beside its source, or else in the user's cache."""
-    function.__qualname__ += f"-{_VERSION:08x}"
-    try:
-        return _compile(function, cache=True, nogil=True)
-    except RuntimeError:  # No folder can be written.
-        return _compile(function, nogil=True)
+    """Compile a function that Python calls. Its machine code, with that of all it calls, is cached."""
+    dispatcher: Any = _compile(function, nogil=True)
+    dispatcher._cache = CodeCache(function)
+    return cast(Function, dispatcher)
 
 
 def inner(function: Function) -> Function:

@@ -1,0 +1,1 @@
+"""Compiling the hot loops with Numba, and keeping the machine code between runs."""
