@@ -161,5 +161,5 @@ def _set_target(instance: Instance, solution: Solution) -> None:
 
 
 def no_best(solution: Solution) -> Best:
-    """Room for the best plan."""
+    """Room for the best plan: its length, and each item at most once."""
     return Best(np.full(RANK_SIZE, np.inf), np.zeros(len(solution.items) + 1, np.int64), np.zeros(RANK_SIZE))

@@ -9,7 +9,8 @@ import numpy as np
 from cpp_gis.arrays import Bools, Floats, Ints, components
 from cpp_gis.solver.fleet.encoding import Encoding
 from cpp_gis.solver.fleet.layout import Layout
-from cpp_gis.solver.graph.graphs import matching_pairs
+from cpp_gis.solver.fleet.pieces import PARTNERS_AT_JUNCTION
+from cpp_gis.solver.graph.graphs import nearby_pairs
 from cpp_gis.solver.graph.turn_graph import listed_turns
 from cpp_gis.solver.postman.neighbourhoods import most_profitable_cycles
 from cpp_gis.solver.search import Search
@@ -44,7 +45,7 @@ def crossings(encoding: Encoding, passage: Ints, junction: Ints) -> Ints:
     nodes seldom need a U-turn to part from the tour.
     """
     turns, following = encoding.fleet.problem.turns, np.roll(passage, -1)
-    one, other = matching_pairs(junction, junction)
+    one, other = nearby_pairs(junction, PARTNERS_AT_JUNCTION)
     one, other = one[one < other], other[one < other]
     arrival, like = np.array([[one, other], [one, other]]), np.array([[other, one], [one, other]])
     swapped, kept = np.r_[turns.cost, 0][listed_turns(turns, passage[arrival], following[like])].sum(axis=1)

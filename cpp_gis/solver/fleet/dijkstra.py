@@ -10,6 +10,8 @@ from cpp_gis.solver.fleet.compiled import Indices, inlined, inner
 # Costs are scaled so that every path stays below this, and fits in half a word beside its node.
 UNREACHABLE = 2**31 - 1
 LOW_HALF = 2**32 - 1
+# A search starts from one node, or from both ends of a link.
+MOST_SOURCES = 2
 
 
 class Adjacency(NamedTuple):
@@ -38,9 +40,15 @@ class Frontier(NamedTuple):
     @classmethod
     def of(cls, graph: Adjacency) -> Self:
         """Room for any search of this graph."""
-        nodes = len(graph.first)
-        via, reached = np.zeros(nodes, np.int32), np.zeros(nodes + 1, np.int32)
-        return cls(np.full(nodes, UNREACHABLE), via, np.zeros(len(graph.head) + 3, np.int64), reached)
+        nodes = len(graph.first) - 1
+        return cls(
+            distance=np.full(nodes, UNREACHABLE),
+            via=np.zeros(nodes, np.int32),
+            # Its length, and an entry for each source and each edge, since a node is expanded only once.
+            heap=np.zeros(1 + MOST_SOURCES + len(graph.head), np.int64),
+            # Its length, and each node once.
+            reached=np.zeros(1 + nodes, np.int32),
+        )
 
 
 @inlined

@@ -14,6 +14,8 @@ from cpp_gis.solver.search import Search
 
 # Each trip takes time in step with the whole network, and a short one has hardly any other order.
 LEAST_SHARE_OF_ARCS, FEWEST_TASKS = 0.004, 30
+# Pairing the passages at a junction takes the square of their number.
+MOST_PASSAGES_AT_JUNCTION = 48
 
 
 def eased(encoding: Encoding, plan: Ints, search: Search) -> Ints:
@@ -45,6 +47,9 @@ def eased(encoding: Encoding, plan: Ints, search: Search) -> Ints:
         edges = edge[first:last][edge[first:last] < len(graph.usage)]
         edges = edges[graph.edges.passage[edges] >= 0]
         walk, (out, back) = graph.edges.ends[1, edges], graph.edges.passage[edges[[0, -1]]]
+        passages = graph.edges.passage[edges]
+        if np.bincount(graph.link_ends[passages % 2, passages // 2]).max() > MOST_PASSAGES_AT_JUNCTION:
+            continue
         if terminals[0] is None:
             order = easy_order(network(None, None), walk)
         else:

@@ -8,7 +8,7 @@ import numpy as np
 from cpp_gis.arrays import Ints
 from cpp_gis.solver.fleet.compiled import Records
 from cpp_gis.solver.fleet.dijkstra import Adjacency
-from cpp_gis.solver.fleet.graph import WHOLE_SUM, RoutingGraph
+from cpp_gis.solver.fleet.graph import WHOLE_SUM
 from cpp_gis.solver.fleet.instance import (
     MEASURES,
     ORIENTATION,
@@ -17,8 +17,8 @@ from cpp_gis.solver.fleet.instance import (
     Instance,
     nearest_tasks,
 )
-from cpp_gis.solver.fleet.model import MOST_ROUTES, FleetProblem, Vehicle
-from cpp_gis.solver.fleet.servable import find_servable
+from cpp_gis.solver.fleet.model import MOST_ROUTES, Vehicle
+from cpp_gis.solver.fleet.servable import Servable
 from cpp_gis.solver.fleet.ways import Ways
 
 
@@ -37,17 +37,22 @@ class Encoding:
         The problem's other tasks, with what they would need.
     kind
         For each vehicle of the instance, the index of its `Vehicle`.
-    orientation
-        For each of the instance's orientations of a task, that of the graph.
+    orientation, fits_alone
+        For each of the instance's orientations of a task, that of the graph, and whether a route that serves
+        nothing else can serve it within its limits.
     ways, cheapest
         The ways that deadheads take, and those that bounds need. As a rule they are the same.
     """
 
-    def __init__(self, fleet: FleetProblem, graph: RoutingGraph, *, single_trips: bool = False) -> None:
+    def __init__(self, cheapest: Ways, servable: Servable, *, single_trips: bool = False) -> None:
+        fleet, graph = cheapest.fleet, cheapest.graph
         self.fleet, self.graph, self.single_trips = fleet, graph, single_trips
-        self.cheapest = Ways(fleet, graph)
-        servable = find_servable(self.cheapest)
-        self.ways, self.orientation = servable.ways, servable.orientations
+        self.cheapest = self.ways = cheapest
+        if servable.ways.sparing is not None:
+            is_complete = not servable.ways.lone_only
+            self.ways = servable.ways if is_complete else Ways(fleet, graph, sparing=fleet.sparing)
+        self.orientation = servable.orientations
+        self.fits_alone = servable.fits_alone
         self.tasks, self.too_far = servable.tasks, servable.too_far
         most = len(self.tasks) if single_trips else min(len(self.tasks), MOST_ROUTES)
         counts = [min(vehicle.count or most, most) for vehicle in fleet.vehicles]

@@ -86,7 +86,9 @@ def _list_nearest(
             size = at_junction.first[junction + 1] - at_junction.first[junction]
             # Each task begins elsewhere in the list, or at a busy junction all would list the same few.
             for index in range(size):
+                if count == near.shape[1]:
+                    break
                 other = at_junction.head[first + (task + index) % size]
-                if listed[other] != task and priority[other] == priority[task] and count < near.shape[1]:
+                if listed[other] != task and priority[other] == priority[task]:
                     near[task, count], listed[other], count = other, task, count + 1
         reset(frontier)

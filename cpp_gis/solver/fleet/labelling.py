@@ -61,7 +61,9 @@ def label_graph(nodes: int, ends: Ints, usage: Ints, hubs: Ints, *, complete: bo
         np.zeros(nodes, np.int64), np.zeros(nodes, np.int64), np.zeros((0, COST + usage.shape[1]), np.int32)
     )
     to_hubs = from_hubs = empty
-    frontier, known = Frontier.of(outward.graph), np.full(nodes, UNREACHABLE)
+    frontier = Frontier.of(outward.graph)
+    # By rank of hub. No node is a hub twice.
+    known = np.full(nodes, UNREACHABLE)
     is_hub, rng = np.zeros(nodes, bool), np.random.default_rng(0)
     while True:
         while len(hubs):
@@ -73,6 +75,7 @@ def label_graph(nodes: int, ends: Ints, usage: Ints, hubs: Ints, *, complete: bo
             is_hub[hubs[:added]], hubs = True, hubs[added:]
         if is_hub.all() or not complete:
             return to_hubs, from_hubs
+        # Sampling stops with the tree that passes the sample's size, and a tree has each node at most once.
         forest = Forest(*np.zeros((4, (SAMPLE_SIZE + 1) * nodes), np.int32))
         roots = rng.permutation(np.flatnonzero(~is_hub))
         size = _sample(outward, (to_hubs, from_hubs), roots, forest, frontier, known)

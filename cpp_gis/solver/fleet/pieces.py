@@ -12,12 +12,14 @@ from scipy.cluster.hierarchy import DisjointSet
 from cpp_gis.arrays import Bools, Ints, components
 from cpp_gis.solver.fleet.encoding import Encoding
 from cpp_gis.solver.fleet.steps import could_serve, trace_plan
-from cpp_gis.solver.graph.graphs import cheapest_per_key, matching_pairs, totals
+from cpp_gis.solver.graph.graphs import cheapest_per_key, nearby_pairs, totals
 
 # A longer chain of links through another district would look worse than the piece that it joins.
 LONGEST_BRIDGE = 30
 # A larger share of a district, such as the mainland beside its island, cannot simply be given away.
 LARGEST_ENCLAVE = 0.05
+# At a junction with more tasks or passages, pairing each with all would take the square of their number.
+PARTNERS_AT_JUNCTION = 48
 
 
 def join_pieces(encoding: Encoding, plan: Ints) -> Ints:
@@ -51,7 +53,7 @@ def _empty_trips(encoding: Encoding, plan: Ints) -> int:
 
 def without_enclaves(ends: Ints, owner: Ints) -> Ints:
     """Give each small piece that is cut off from its district to one whose main piece it touches."""
-    one, other = np.array(matching_pairs(ends.ravel(), ends.ravel())) % len(owner)
+    one, other = np.array(nearby_pairs(ends.ravel(), PARTNERS_AT_JUNCTION)) % len(owner)
     while True:
         same = owner[one] == owner[other]
         piece = components(len(owner), one[same], other[same])

@@ -11,10 +11,11 @@ from scipy.sparse import csgraph
 
 from cpp_gis.arrays import Floats, Ints
 from cpp_gis.errors import InputError
+from cpp_gis.solver.fleet.bounds.flow_bound import flow_bound
 from cpp_gis.solver.fleet.encoding import Encoding
 from cpp_gis.solver.fleet.graph import RoutingGraph
 from cpp_gis.solver.fleet.model import FleetProblem
-from cpp_gis.solver.fleet.parallel import ParallelLinks
+from cpp_gis.solver.fleet.parallel import Laps, ParallelLinks
 from cpp_gis.solver.fleet.rings import FULL, Rings
 from cpp_gis.solver.fleet.sequence_bound import bound_sequence
 from cpp_gis.solver.fleet.sparse import is_sparse
@@ -46,11 +47,13 @@ class Relaxation:
     def __init__(self, fleet: FleetProblem, graph: RoutingGraph, tasks: Ints) -> None:
         self._fleet, self._graph, self._tasks = fleet, graph, tasks
         self._service: Floats = fleet.tasks.cost[tasks].min(axis=1)
+        self._laps = Laps(fleet, tasks)
         self._terminals = [fleet.terminals(vehicle) for vehicle in fleet.vehicles]
         self._rings = Rings(fleet, graph, tasks)
         self._tour_bound, self._farthest = 0.0, self._farthest_task()
         self.order, self.side = np.zeros((2, 0), np.int64)
         self.is_rough = True
+        self._flow_bound = 0.0
         self.is_sparse = is_sparse(fleet.problem, fleet.tasks.link[tasks])
 
     def solve_as_tour(self, search: Search) -> None:
@@ -62,9 +65,13 @@ class Relaxation:
         is_one_tour = all(place not in (None, "anywhere") for pair in self._terminals for place in pair)
         with suppress(InputError):
             tour = quick_tour(problem, search, rounds)
-            self.order, self.side = task[tour.links[tour.serves]], 1 * ~tour.forward[tour.serves]
+            order = task[tour.links[tour.serves]]
+            side = 1 * ~tour.forward[tour.serves]
+            self.order, self.side = self._laps.order_of_all(order, side)
             self._tour_bound = tour.lower_bound * is_one_tour
         self.is_rough = not (self._tour_bound and rounds)
+        if self._laps.count > 1:
+            self._flow_bound = flow_bound(self._graph, self._tasks, search)
         if rounds:
             self._bound_cycles(search)
 
@@ -93,7 +100,7 @@ class Relaxation:
         visits = fleet.facilities.cost * (trips if dumps else max(trips - routes, 0))
         discounted = (self._service - self._rings.discount[fleet.tasks.link[self._tasks]]).sum()
         tour = max(self._tour_bound, discounted)
-        driving = max(tour + self._rings.priced(routes, longest), self._service.sum())
+        driving = max(tour + self._rings.priced(routes, longest), self._service.sum(), self._flow_bound)
         return float(max(driving + visits, self._farthest))
 
     def longest(self, routes: int, known: float) -> float:
@@ -139,12 +146,18 @@ class Relaxation:
 
     def _problem(self) -> tuple[Problem, Ints]:
         """The postman problem, and the task of each of its links. No turn rule applies at a facility."""
-        fleet, graph, links = self._fleet, self._graph, ParallelLinks(self._fleet, self._tasks)
+        fleet, graph = self._fleet, self._graph
+        links = ParallelLinks(fleet, self._tasks[self._laps.copied])
+        # The tour passes as deadhead where a route serves a task that was not copied, which may be cheaper.
+        others = np.delete(self._tasks, self._laps.copied)
+        least = np.full(fleet.travel.shape, np.inf)
+        np.minimum.at(least, fleet.tasks.link[others], fleet.tasks.cost[others])
+        deadhead = np.where(np.isinf(links.travel), np.inf, np.minimum(links.travel, least[links.original]))
         start, end, hub_links = self._hub()
         one_way = np.tile([0, np.inf], (hub_links.shape[1], 1))
         discount = self._rings.discount[links.original, None]
         travel, service = (
-            np.r_[np.maximum(cost - discount, 0), one_way] for cost in (links.travel, links.service)
+            np.r_[np.maximum(cost - discount, 0), one_way] for cost in (deadhead, links.service)
         )
         task = np.r_[links.task, np.full(len(one_way), -1)]
         facilities = [graph.junction[node] for node in fleet.all_facilities]

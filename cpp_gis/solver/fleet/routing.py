@@ -11,6 +11,7 @@ from cpp_gis.solver.fleet.annealing import Goal
 from cpp_gis.solver.fleet.cooling import rough_tour
 from cpp_gis.solver.fleet.decoding import chain, decode
 from cpp_gis.solver.fleet.encoding import Encoding
+from cpp_gis.solver.fleet.evaluation.verify import verify_answer
 from cpp_gis.solver.fleet.graph import RoutingGraph
 from cpp_gis.solver.fleet.incumbent import Incumbent, services_of
 from cpp_gis.solver.fleet.judge import Judge
@@ -43,12 +44,14 @@ def search_routes(fleet: FleetProblem, search: Search) -> Routes:
     tour = _tour(encoding, relaxation, search.seed)
     with ThreadPoolExecutor(1) as pool, closing(search.part()) as refining:
         bound = pool.submit(relaxation.refine, encoding, tour, refining)
-        FleetSearch(encoding, incumbent, tour, search.seed).run(search)
+        FleetSearch(encoding, incumbent, tour, search.seed, is_sparse=relaxation.is_sparse).run(search)
         bound.result()
     routes = decode(encoding, incumbent.plan)
     if pooled:
         routes = [chain(routes, last_visit=fleet.facilities.dump, visit_cost=fleet.facilities.cost)]
-    return judge.answer(routes, services_of(encoding.instance, incumbent.plan))
+    answer = judge.answer(routes, services_of(encoding.instance, incumbent.plan))
+    verify_answer(fleet, answer)
+    return answer
 
 
 def search_tour(problem: Problem, search: Search) -> Tour | None:
@@ -80,10 +83,15 @@ def _prepare(
     """Label the graph and solve the relaxation, side by side as far as they do not need each other."""
     graph = RoutingGraph(fleet)
     with ThreadPoolExecutor(1) as pool:
-        labelling = pool.submit(Encoding, pooled or fleet, graph, single_trips=pooled is not None)
-        tasks = (
-            find_servable(Ways(fleet, graph, lone_only=True)) if fleet.has_starts else labelling.result()
-        ).tasks
+        cheapest = pool.submit(Ways, pooled or fleet, graph)
+        # From a depot, a few searches tell which tasks can be served, long before the labels are done.
+        servable = find_servable(
+            Ways(fleet, graph, lone_only=True) if fleet.has_starts else cheapest.result()
+        )
+        labelling = pool.submit(
+            lambda: Encoding(cheapest.result(), servable, single_trips=pooled is not None)
+        )
+        tasks = servable.tasks
         if not len(tasks):
             return labelling.result(), None
         relaxation = Relaxation(fleet, graph, tasks)
@@ -117,7 +125,8 @@ def _tour(encoding: Encoding, relaxation: Relaxation, seed: int) -> Ints:
     services = instance.orientations[: len(encoding.orientation)]
     task, side = services["item"].astype(np.int64), np.zeros(len(encoding.tasks), np.int64)
     side[relaxation.order] = relaxation.side
-    chosen = cheapest_per_key(task, 1.0 * (encoding.graph.passage[encoding.orientation] % 2 != side[task]))
+    is_other_side = encoding.graph.passage[encoding.orientation] % 2 != side[task]
+    chosen = cheapest_per_key(task, np.where(encoding.fits_alone, is_other_side, 2.0))
     if len(relaxation.order):
         return chosen[relaxation.order]
     # Nodes are numbered neighbour by neighbour.

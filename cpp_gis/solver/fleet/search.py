@@ -14,7 +14,6 @@ from cpp_gis.solver.fleet.estimates import AMPLE, Estimates
 from cpp_gis.solver.fleet.incumbent import Figures, Incumbent, routes_of, services_of, vehicles_of
 from cpp_gis.solver.fleet.layout import Layout
 from cpp_gis.solver.fleet.pieces import join_pieces
-from cpp_gis.solver.fleet.sparse import is_sparse
 from cpp_gis.solver.fleet.starts import Starts
 from cpp_gis.solver.search import Search
 
@@ -48,7 +47,9 @@ REPAIR_SHARE, EASING_SHARE, LATE_BOUND_SHARE = 0.01, 0.04, 0.05
 class FleetSearch:
     """Improves an incumbent, starting from a ``tour``: one orientation of each task, in a good order."""
 
-    def __init__(self, encoding: Encoding, incumbent: Incumbent, tour: Ints, seed: int) -> None:
+    def __init__(
+        self, encoding: Encoding, incumbent: Incumbent, tour: Ints, seed: int, *, is_sparse: bool
+    ) -> None:
         fleet = encoding.fleet
         graph = encoding.graph
         instance = encoding.instance
@@ -60,7 +61,7 @@ class FleetSearch:
         travel = fleet.travel.ravel()[graph.passage[encoding.orientation[tour]]] * graph.scale[0]
         surcharge = (instance.orientations["takes"][tour, 0] - (not graph.of_arcs) * travel).mean()
         self._cooling = Cooling(incumbent, surcharge, rng, spares=encoding.single_trips)
-        self._is_sparse = is_sparse(fleet.problem, fleet.tasks.link[encoding.tasks])
+        self._is_sparse = is_sparse
         borders_only = fleet.compact and not (fleet.all_facilities or instance.has_classes)
         base, per_task = SPARSE_WORK if self._is_sparse else BORDER_WORK if borders_only else WORK
         self._work = min(

@@ -19,8 +19,11 @@ class Servable:
 
     Attributes
     ----------
-    orientations, tasks
-        Those of the graph and of the problem that some vehicle can serve.
+    tasks
+        Those of the problem that some vehicle can serve.
+    orientations, fits_alone
+        The graph's orientations of those tasks that a vehicle can reach, and whether each is within its
+        limits as a route's only task. One that is not may be so beside others, which change the way there.
     too_far
         The other tasks, with what they would need.
     unable
@@ -28,8 +31,9 @@ class Servable:
     """
 
     ways: Ways
-    orientations: Ints
     tasks: Ints
+    orientations: Ints
+    fits_alone: Bools
     too_far: dict[int, Needs]
     unable: dict[int, Needs]
 
@@ -63,8 +67,10 @@ def _servable_by(ways: Ways) -> Servable:
     graph, count = ways.graph, len(ways.fleet.tasks)
     fits, unable = np.zeros(len(graph.task), bool), dict[int, Needs]()
     least, needs, nearest = np.full(count, np.inf), np.full((count, 3), np.inf), np.zeros(count, np.int64)
+    is_reached = np.zeros(len(graph.task), bool)
     for index, vehicle in enumerate(ways.fleet.vehicles):
         able, share, amounts = _needs(ways, vehicle)
+        is_reached |= np.isfinite(share)
         best = cheapest_per_key(graph.task, share)
         best = best[share[best] < least[graph.task[best]]]
         task, fits = graph.task[best], fits | able
@@ -75,7 +81,8 @@ def _servable_by(ways: Ways) -> Servable:
     tasks = np.unique(graph.task[fits])
     far = np.setdiff1d(np.arange(count), tasks).tolist()
     too_far = {task: Needs._make([*needs[task].tolist(), int(nearest[task])]) for task in far}
-    return Servable(ways, np.flatnonzero(fits), tasks, too_far, unable)
+    orientations = np.flatnonzero(is_reached & np.isin(graph.task, tasks))
+    return Servable(ways, tasks, orientations, fits[orientations], too_far, unable)
 
 
 def _needs(ways: Ways, vehicle: Vehicle) -> tuple[Bools, Floats, Floats]:

@@ -69,23 +69,39 @@ class Solution(NamedTuple):
     def of(cls, instance: Instance, plan: Ints, penalty: Floats, seed: int, *, partial: bool = False) -> Self:
         """Link up a plan. The tasks that it lacks are left out or, if it is ``partial``, ignored."""
         tasks, vehicles = len(instance.tasks), len(instance.vehicles)
-        items = np.zeros(2 * tasks + vehicles + 2, ITEM)
+        # Each visit ends a trip that has a task, but for one that has just been opened.
+        items = np.zeros(tasks + vehicles + tasks + 2, ITEM)
         items["trip"] = LEFT_OUT
         items["trip"][:tasks] = ABSENT if partial else LEFT_OUT
         terms = np.zeros(1, TERMS)
         terms[["random", "target", "softness", "refusal"]] = seed, np.inf, 1, np.inf
         item = instance.orientations["item"][plan].astype(np.int64)
         own = item[(item >= 0) & (item < tasks)] if partial else np.arange(tasks)
+        _check_plan(item, tasks)
+        # A step saves or queues each item at most once. Linking queues the whole plan.
         journalled, queue = np.zeros((2, len(items)), np.int32)
-        routes, places = item[item >= tasks] - tasks, np.zeros(4 * NEIGHBOURS + 1, PLACE)
+        # Both sides of each neighbour and both ends of its trip, and one to be overwritten.
+        places = np.zeros(4 * NEIGHBOURS + 1, PLACE)
+        routes = item[item >= tasks] - tasks
         solution = cls(items, np.empty_like(items), journalled, queue, places, routes, own, penalty, terms)
         _link_plan(instance, solution, plan)
         return solution
 
     def plan(self, instance: Instance) -> Ints:
         """The routes as they are now."""
-        plan = np.zeros(len(self.items), np.int64)
+        plan = np.zeros(len(self.items), np.int64)  # It has each item at most once.
         return plan[: _write_plan(instance, self, plan)]
+
+
+def _check_plan(items: Ints, tasks: int) -> None:
+    """Compiled code would link a malformed plan into lists without end, or beyond their arrays."""
+    is_visit = items < 0
+    opens_with_depot = not len(items) or items[0] >= tasks
+    repeats = np.bincount(items[~is_visit]).max(initial=0) > 1
+    if repeats or not opens_with_depot or np.count_nonzero(is_visit) > tasks:
+        raise RuntimeError(
+            "Internal error: the search made a malformed plan. Please report this, with the input."
+        )
 
 
 @inlined
@@ -272,8 +288,10 @@ def insert_string(
 def open_trip(instance: Instance, solution: Solution, before: int, facility: int) -> int:
     """Visit a facility after the last task of a trip, and return that visit. The caller counts its price."""
     items, terms, visits = solution.items, solution.terms[0], len(instance.tasks) + len(instance.vehicles)
+    first_tried = terms.spare_visit
     while items[visits + terms.spare_visit].trip != LEFT_OUT:
         terms.spare_visit = (terms.spare_visit + 1) % (len(items) - visits)
+        assert terms.spare_visit != first_tried, "A plan has more visits than tasks."
     visit, earlier = visits + terms.spare_visit, edit(solution, items[before].trip)
     _place(instance, solution, visit, facility, before)
     _account(instance, solution, visit, visit, 1)

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from cpp_gis.errors import InputError
+from cpp_gis.solver.fleet.evaluation.verify import verify_answer
 from cpp_gis.solver.fleet.model import Facilities, FleetProblem, Objective, Tasks, Vehicle
-from cpp_gis.solver.fleet.parallel import ParallelLinks
+from cpp_gis.solver.fleet.parallel import Laps, ParallelLinks
 from cpp_gis.solver.methods import find_tour
 from cpp_gis.solver.problem import Problem, Terminal, name_links
 from cpp_gis.solver.result import EMPTY_TOUR, Route, Routes
@@ -105,6 +106,8 @@ def _is_one_tour(fleet: FleetProblem) -> bool:
     vehicle, tasks = fleet.vehicles[0], fleet.tasks
     if not fleet.is_one_route or vehicle.capacity < math.inf or len(fleet.limited):
         return False
+    if Laps(fleet, np.arange(len(tasks))).count > 1:
+        return False
     servable = (np.isfinite(tasks.cost) & np.isfinite(fleet.travel[tasks.link])).any(axis=1).all()
     return bool(servable and not (np.ptp(tasks.priority) or fleet.facilities.nodes or fleet.facilities.dump))
 
@@ -124,4 +127,6 @@ def _one_tour(fleet: FleetProblem, search: Search) -> Routes:
     route = Route.of(
         replace(tour, links=links.original[tour.links]), np.where(tour.serves, links.task[tour.links], -1)
     )
-    return Routes((route,), tour.cost, tour.lower_bound, tour.optimal)
+    answer = Routes((route,), tour.cost, tour.lower_bound, tour.optimal)
+    verify_answer(fleet, answer)
+    return answer

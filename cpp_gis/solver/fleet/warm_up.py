@@ -19,8 +19,10 @@ from cpp_gis.solver.fleet.incumbent import Incumbent, services_of
 from cpp_gis.solver.fleet.model import FleetProblem, Tasks, Vehicle
 from cpp_gis.solver.fleet.rings import Rings
 from cpp_gis.solver.fleet.sequence_bound import bound_sequence
+from cpp_gis.solver.fleet.servable import find_servable
 from cpp_gis.solver.fleet.steps import trace_plan
 from cpp_gis.solver.fleet.successors import list_successors
+from cpp_gis.solver.fleet.ways import Ways
 from cpp_gis.solver.problem import Problem
 from cpp_gis.solver.search import Search
 
@@ -64,7 +66,8 @@ def _search_a_street() -> None:
     nodes = np.arange(2 * FEW_TERMINALS)
     problem = Problem(nodes, nodes + 1, 1, 1, start=0)
     fleet = FleetProblem(problem, Tasks.of(problem), (Vehicle(),))
-    encoding = Encoding(fleet, RoutingGraph(fleet))
+    ways = Ways(fleet, RoutingGraph(fleet))
+    encoding = Encoding(ways, find_servable(ways))
     instance = encoding.instance
     plan = complete(
         instance,

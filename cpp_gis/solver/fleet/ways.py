@@ -36,6 +36,7 @@ class Ways:
         lone_only: bool = False,
     ) -> None:
         self.fleet, self.graph, self.lone_only = fleet, graph, lone_only
+        self.sparing = sparing
         self.after_dump: dict[int, tuple[int | str, Ints]] = {}
         self._home: dict[tuple[Terminal, Terminal], int] = {}
         nodes, ends, usage = self._with_ways_home(
@@ -48,7 +49,7 @@ class Ways:
         )
         self.ends = np.ascontiguousarray(self.number[ends])
         # A route of one task needs only the ways to and from places, unless it is a cycle of its own.
-        terminals = 1 if lone_only and fleet.has_starts else int(is_terminal.sum())
+        terminals = 1 if lone_only and fleet.has_starts else max(int(is_terminal.sum()), 1)
         self.deadheads = Deadheads.of(
             nodes, self.ends, usage, terminals, self.number[places], len(graph.scale)
         )

@@ -62,9 +62,23 @@ def matching_pairs(left: Ints, right: Ints) -> tuple[Ints, Ints]:
     """All pairs of indices i, j with ``left[i] == right[j]``, ordered by i."""
     order = np.argsort(right, kind="stable")
     first, last = (np.searchsorted(right[order], left, side) for side in ("left", "right"))
+    return _pairs_in_ranges(order, first, last)
+
+
+def nearby_pairs(keys: Ints, reach: int) -> tuple[Ints, Ints]:
+    """Like ``matching_pairs(keys, keys)``, but only of entries at most ``reach`` apart among their equals."""
+    order = np.argsort(keys, kind="stable")
+    place = np.argsort(order)
+    first = np.maximum(np.searchsorted(keys[order], keys, "left"), place - reach)
+    last = np.minimum(np.searchsorted(keys[order], keys, "right"), place + reach + 1)
+    return _pairs_in_ranges(order, first, last)
+
+
+def _pairs_in_ranges(order: Ints, first: Ints, last: Ints) -> tuple[Ints, Ints]:
+    """Each index i, paired with each of ``order[first[i]:last[i]]``."""
     count = last - first
     within = np.arange(count.sum()) - np.repeat(np.cumsum(count) - count, count)
-    return np.repeat(np.arange(len(left)), count), order[np.repeat(first, count) + within]
+    return np.repeat(np.arange(len(first)), count), order[np.repeat(first, count) + within]
 
 
 def totals(index: Ints, values: Floats | Ints | Bools, size: int) -> Floats:

@@ -48,7 +48,7 @@ def build_turn_graph(turns: Turns, ends: Ints, allowed: Bools, junctions: int) -
     tail, head = ends.ravel(), ends[:, ::-1].ravel()
     _check(turns, tail, head)
     penalty: dict[Run, float] = defaultdict(float)
-    for run, amount in _sequences(turns):
+    for run, amount in priced_sequences(turns):
         if amount and allowed[list(run)].all():
             penalty[run] += amount
     copies = sorted({run[:length] for run in penalty for length in range(2, len(run))})
@@ -78,12 +78,24 @@ def build_turn_graph(turns: Turns, ends: Ints, allowed: Bools, junctions: int) -
     return passage[order], graph
 
 
+class TurnIndex:
+    """Finds turns in a problem's list. If one is listed twice, the first counts."""
+
+    def __init__(self, turns: Turns) -> None:
+        self._index = _sorted_index(_key(turns.before, turns.after))
+
+    def find(self, before: Ints, after: Ints) -> Ints:
+        """The index of each turn between two passages, or -1."""
+        return _look_up(*self._index, _key(before, after))
+
+
 def listed_turns(turns: Turns, before: Ints, after: Ints) -> Ints:
-    """The index of each turn between two passages, or -1. If one is listed twice, the first counts."""
-    return _look_up(*_sorted_index(_key(turns.before, turns.after)), _key(before, after))
+    """`TurnIndex.find` for a single look-up."""
+    return TurnIndex(turns).find(before, after)
 
 
-def _sequences(turns: Turns) -> list[tuple[Run, float]]:
+def priced_sequences(turns: Turns) -> list[tuple[Run, float]]:
+    """Each banned or penalised sequence of passages, with its penalty: infinite for a ban."""
     banned = [(run, np.inf) for run in turns.banned_sequences]
     return [(tuple(run), amount) for run, amount in (*banned, *turns.penalised_sequences)]
 
@@ -93,9 +105,9 @@ def _check(turns: Turns, tail: Ints, head: Ints) -> None:
         np.less_equal(0, turns.cost)
     ):
         raise InputError("Each turn needs a passage before, a passage after, and a cost of 0 or more.")
-    if not all(len(run) >= 2 and amount >= 0 for run, amount in _sequences(turns)):
+    if not all(len(run) >= 2 and amount >= 0 for run, amount in priced_sequences(turns)):
         raise InputError("A sequence needs at least two passages, and a penalty of 0 or more.")
-    runs = [run for run, _ in _sequences(turns)]
+    runs = [run for run, _ in priced_sequences(turns)]
     before = np.r_[turns.before, [step for run in runs for step in run[:-1]]].astype(np.int64)
     after = np.r_[turns.after, [step for run in runs for step in run[1:]]].astype(np.int64)
     joined = (np.minimum(before, after) >= 0) & (np.maximum(before, after) < len(tail))

@@ -6,6 +6,7 @@ the tasks served.
 
 import heapq
 import math
+import operator
 from collections import defaultdict
 from itertools import count, product
 
@@ -13,8 +14,8 @@ import numpy as np
 import pytest
 
 from cpp_gis import InputError
+from cpp_gis.solver.fleet import solve
 from cpp_gis.solver.fleet.model import Facilities, FleetProblem, Measure, Tasks, Vehicle
-from cpp_gis.solver.fleet.solve import find_routes
 from cpp_gis.solver.search import Search
 from tests.solver.exhaustive import ends, memory, penalty, random_problem, travel
 
@@ -111,17 +112,18 @@ def cheapest_by_set(fleet, vehicle):
 
 
 def all_plans(fleet):
-    """Every way to share or leave out the tasks: the set served, the number of routes and the objective."""
-    tables = [cheapest_by_set(fleet, vehicle) for vehicle in fleet.vehicles]
-    tables = [
-        t for t, v in zip(tables, fleet.vehicles, strict=True) for _ in range(v.count or len(fleet.tasks))
-    ]
-    for owner in product(range(-1, len(tables)), repeat=len(fleet.tasks)):
-        masks = [sum(1 << t for t, own in enumerate(owner) if own == route) for route in range(len(tables))]
-        if all(mask in table for mask, table in zip(masks, tables, strict=True)):
-            costs = [table[mask] for mask, table in zip(masks, tables, strict=True)]
-            served = frozenset(task for task, own in enumerate(owner) if own >= 0)
-            yield served, np.count_nonzero(masks), (max if fleet.objective == "longest" else sum)(costs)
+    """For each set of tasks served and each number of routes, the least objective."""
+    combine = max if fleet.objective == "longest" else operator.add
+    least = {(0, 0): 0.0}
+    for vehicle in fleet.vehicles:
+        routes = cheapest_by_set(fleet, vehicle)
+        for _ in range(vehicle.count or len(fleet.tasks)):
+            for ((served, used), cost), (own, own_cost) in product(least.copy().items(), routes.items()):
+                if own and not own & served:
+                    key = served | own, used + 1
+                    least[key] = min(least.get(key, math.inf), combine(cost, own_cost))
+    for (served, used), cost in least.items():
+        yield frozenset(task for task in range(len(fleet.tasks)) if served >> task & 1), used, cost
 
 
 def walk_route(fleet, route):
@@ -169,10 +171,12 @@ def walk_routes(fleet, routes):
 def is_best(fleet):
     """Check the solver's plan against all there are, and say whether none is better."""
     plans = list(all_plans(fleet))
-    try:
-        routes = find_routes(fleet, Search())
-    except InputError:  # A single tour serves all or nothing.
-        return all(len(tasks) < len(fleet.tasks) for tasks, _, _ in plans)
+    if solve._is_one_tour(fleet) and all(len(tasks) < len(fleet.tasks) for tasks, _, _ in plans):
+        # A single tour serves all or nothing.
+        with pytest.raises(InputError, match="No round trip"):
+            solve.find_routes(fleet, Search())
+        return True
+    routes = solve.find_routes(fleet, Search())
     served, used = walk_routes(fleet, routes), sum(len(route.links) > 0 for route in routes)
     as_many = used if fleet.open_ended else len(routes)
     optimum = min(cost for tasks, count, cost in plans if tasks == served and count <= as_many)
@@ -195,11 +199,14 @@ def plain_fleet(problem, *vehicles, tasks=None, **options):
 
 
 def random_fleet(seed, *features):
-    """Four tasks at most on five links, with the features named."""
+    """A fleet with the features named. It has two to four tasks, or with "many" five to seven."""
     rng = np.random.default_rng([seed, 1])
-    problem = random_problem(seed, turns="turns" in features, most_links=5)
+    problem = random_problem(seed, turns="turns" in features, most_links=8 if "many" in features else 5)
     links, nodes, size = len(problem.tails), int(problem.tails.max()) + 1, int(rng.integers(2, 5))
     link = rng.integers(links, size=size) if "passes" in features else rng.permutation(links)[:size]
+    if "many" in features:
+        size += 3
+        link = np.resize(rng.permutation(links), size)
     cost = problem.service[link].copy()
     if "passes" in features:
         fixed = np.flatnonzero(np.isfinite(cost).all(axis=1) & (rng.random(size) < 0.5))

@@ -17,6 +17,10 @@ KINDS = [
     "turns, limits",
     "turns, limits, sparing, loads, dumps",
     "turns, loads, refills, limits, mixed, classes",
+    "many, turns, mixed, open",
+    "many, loads, dumps",
+    "many, turns, limits, fewest",
+    "many, loads, refills, limits, classes",
 ]
 
 

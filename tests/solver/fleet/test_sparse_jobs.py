@@ -22,11 +22,12 @@ def test_the_bound_on_a_sequence_is_true(monkeypatch, kind):
     assert sum(is_best(random_fleet(seed, *kind.split(", "))) for seed in range(8)) >= 7
 
 
-def test_the_bound_counts_a_direction_that_is_too_far_to_serve_alone(monkeypatch):
+def test_the_search_and_the_bound_count_a_direction_that_is_too_far_to_serve_alone(monkeypatch):
     monkeypatch.setattr("cpp_gis.solver.fleet.relaxation.is_sparse", lambda problem, links: True)
     fleet = random_fleet(113, "limits", "sparing", "loads", "dumps", "fewest")
     # One route serves both links forward, for 15 + 3 and a dump.
-    assert find_routes(fleet, Search()).lower_bound <= 19
+    routes = find_routes(fleet, Search())
+    assert routes.lower_bound <= routes.cost == 19
 
 
 @pytest.mark.parametrize("ends", [{}, {"start": 0, "end": "anywhere"}])
