@@ -18,7 +18,7 @@ def check_vehicles(formulation: Formulation, fleet: Fleet, options: Options) -> 
     """Refuse a vehicle that can serve nothing. If some work is done, it may have been of use: only warn."""
     if len(fleet.vehicles) < 2 or not len(formulation.service):
         return ()
-    from cpp_gis.solver.fleet.routing import unable_vehicles  # A plain tour must not wait for Numba.
+    from cpp_gis.solver.fleet.search.run import unable_vehicles  # A plain tour must not wait for Numba.
 
     faults = [
         f"{spelled('fleet')}: {fleet.vehicles[index].label} can do nothing. "

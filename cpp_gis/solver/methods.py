@@ -7,7 +7,7 @@ import numpy as np
 from cpp_gis.errors import InputError
 from cpp_gis.solver.classic.cycles import solve_by_cycles, solve_by_enumeration
 from cpp_gis.solver.classic.integer_models import solve_by_flow_model, solve_by_sequence_model
-from cpp_gis.solver.fleet.sparse import is_sparse
+from cpp_gis.solver.fleet.sparse_jobs import is_sparse
 from cpp_gis.solver.graph.reach import reachable_network
 from cpp_gis.solver.incumbent import Incumbent
 from cpp_gis.solver.postman.auto import solve_postman
@@ -55,7 +55,7 @@ def find_tour(problem: Problem, search: Search, method: str = "auto") -> Tour:
     ):
         return EMPTY_TOUR
     if method == "auto" and is_sparse(problem, np.flatnonzero(problem.required)):
-        from cpp_gis.solver.fleet.routing import search_tour  # A plain tour must not wait for Numba.
+        from cpp_gis.solver.fleet.search.run import search_tour  # A plain tour must not wait for Numba.
 
         if tour := search_tour(problem, search):
             return tour

@@ -9,7 +9,7 @@ import numpy as np
 from cpp_gis.errors import InputError
 from cpp_gis.solver.fleet.evaluation.verify import verify_answer
 from cpp_gis.solver.fleet.model import Facilities, FleetProblem, Objective, Tasks, Vehicle
-from cpp_gis.solver.fleet.parallel import Laps, ParallelLinks
+from cpp_gis.solver.fleet.parallel_links import Laps, ParallelLinks
 from cpp_gis.solver.methods import find_tour
 from cpp_gis.solver.problem import Problem, Terminal, name_links
 from cpp_gis.solver.result import EMPTY_TOUR, Route, Routes
@@ -91,7 +91,7 @@ def find_routes(fleet: FleetProblem, search: Search) -> Routes:
     elif _is_one_tour(fleet):
         found = _one_tour(fleet, search)
     else:
-        from cpp_gis.solver.fleet.routing import search_routes  # A plain tour must not wait for Numba.
+        from cpp_gis.solver.fleet.search.run import search_routes  # A plain tour must not wait for Numba.
 
         found = search_routes(fleet, search)
     routes: list[Route] = []

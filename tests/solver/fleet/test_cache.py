@@ -6,13 +6,13 @@ import sys
 
 import pytest
 
-from cpp_gis.solver.fleet import annealing
+from cpp_gis.solver.fleet.annealing import anneal
 from cpp_gis.solver.fleet.jit import cache
 
 PROGRAM = """
 import logging, sys
 import numpy as np
-from cpp_gis.solver.fleet.compiled import compiled, inner
+from cpp_gis.solver.fleet.jit.decorators import compiled, inner
 
 @inner
 def write(buffer, index):
@@ -70,7 +70,7 @@ def test_machine_code_depends_on_the_source_of_what_it_imports_and_on_no_other(m
 
     def digest_with_a_change_to(changed):
         monkeypatch.setattr(cache, "_source", lambda name: source(name) + b"#" * name.endswith(changed))
-        return cache.source_digest(annealing.__name__)
+        return cache.source_digest(anneal.__name__)
 
     assert digest_with_a_change_to("dijkstra") != digest_with_a_change_to("nothing")
     assert digest_with_a_change_to("cooling") == digest_with_a_change_to("nothing")

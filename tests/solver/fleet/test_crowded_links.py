@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cpp_gis import Problem, Turns
-from cpp_gis.solver.fleet import parallel
+from cpp_gis.solver.fleet import parallel_links
 from cpp_gis.solver.fleet.model import Tasks, Vehicle
 from cpp_gis.solver.fleet.solve import find_routes
 from cpp_gis.solver.graph.graphs import matching_pairs, nearby_pairs
@@ -24,12 +24,12 @@ def crowded_grid(link, vehicle):
 
 def test_the_turn_rules_of_the_relaxation_do_not_grow_with_the_square_of_the_tasks():
     fleet = crowded_grid(np.full(5000, 7), Vehicle(capacity=1))
-    copied = parallel.Laps(fleet, np.arange(5000)).copied
-    assert 1 < len(parallel.ParallelLinks(fleet, copied).turns().cost) <= parallel.MOST_RULES
+    copied = parallel_links.Laps(fleet, np.arange(5000)).copied
+    assert 1 < len(parallel_links.ParallelLinks(fleet, copied).turns().cost) <= parallel_links.MOST_RULES
 
 
 def test_many_passes_are_served_lap_by_lap(monkeypatch):
-    monkeypatch.setattr(parallel, "MOST_RULES", 0)
+    monkeypatch.setattr(parallel_links, "MOST_RULES", 0)
     fleet = crowded_grid(np.repeat(np.arange(24), 20), Vehicle())
     routes = find_routes(fleet, Search())
     assert len(walk_routes(fleet, routes)) == 480
@@ -37,7 +37,7 @@ def test_many_passes_are_served_lap_by_lap(monkeypatch):
 
 
 def test_the_bound_on_many_passes_counts_each_way_back(monkeypatch):
-    monkeypatch.setattr(parallel, "MOST_RULES", 0)
+    monkeypatch.setattr(parallel_links, "MOST_RULES", 0)
     # A one-way link of 3 is served 50 times, and the way back costs 4 and two penalties of 1.
     turns = Turns(np.array([0]), np.array([2]), np.array([1.0]), penalised_sequences=(((0, 2, 0), 1.0),))
     problem = Problem([0, 1], [1, 0], [3, 4], np.inf, turns=turns)
@@ -49,8 +49,8 @@ def test_the_bound_on_many_passes_counts_each_way_back(monkeypatch):
 
 @pytest.mark.parametrize("kind", ["turns, passes", "turns, passes, no depot", "turns, passes, loads, dumps"])
 def test_the_bound_is_true_if_tasks_are_not_copied(monkeypatch, kind):
-    monkeypatch.setattr(parallel, "MOST_RULES", 0)
-    monkeypatch.setattr(parallel, "MOST_GROWTH", 1)
+    monkeypatch.setattr(parallel_links, "MOST_RULES", 0)
+    monkeypatch.setattr(parallel_links, "MOST_GROWTH", 1)
     fleets = [random_fleet(seed, *kind.split(", ")) for seed in range(8)]
     # Serving that is cheaper than travelling is what could make the bound false.
     fleets = [

@@ -10,9 +10,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.sparse import csgraph
 
-from cpp_gis.solver.fleet import labelling
-from cpp_gis.solver.fleet.deadheads import Deadheads
-from cpp_gis.solver.fleet.dijkstra import UNREACHABLE
+from cpp_gis.solver.fleet.paths import hub_labels
+from cpp_gis.solver.fleet.paths.deadheads import Deadheads
+from cpp_gis.solver.fleet.paths.dijkstra import UNREACHABLE
 from cpp_gis.solver.graph.graphs import weighted_graph
 
 
@@ -25,9 +25,9 @@ from cpp_gis.solver.graph.graphs import weighted_graph
     terminal_share=st.sampled_from([0.1, 1]),
     places=st.integers(0, 3),
     # With little room in the labels, a round of hubs often fills one exactly.
-    slack=st.sampled_from([1, 2, 3, labelling.SLACK]),
+    slack=st.sampled_from([1, 2, 3, hub_labels.SLACK]),
 )
-@example(seed=0, nodes=400, edges_per_node=3, dearest=4, terminal_share=1, places=0, slack=labelling.SLACK)
+@example(seed=0, nodes=400, edges_per_node=3, dearest=4, terminal_share=1, places=0, slack=hub_labels.SLACK)
 def test_labels_give_the_cheapest_ways_and_what_else_they_take(
     seed, nodes, edges_per_node, dearest, terminal_share, places, slack
 ):
@@ -36,7 +36,7 @@ def test_labels_give_the_cheapest_ways_and_what_else_they_take(
     ends = rng.integers(nodes, size=(2, edges_per_node * nodes))
     usage = rng.integers(dearest + 1, size=(edges_per_node * nodes, 2))
     terminals = math.ceil(terminal_share * nodes)
-    with mock.patch.object(labelling, "SLACK", slack):
+    with mock.patch.object(hub_labels, "SLACK", slack):
         deadheads = Deadheads.of(nodes, ends, usage, terminals, rng.permutation(terminals)[:places], 2)
     expected = csgraph.dijkstra(weighted_graph(nodes, *ends, 1.0 * usage[:, 0])[0])[:terminals, :terminals]
     asked = np.arange(terminals)

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from cpp_gis import Problem, Turns
-from cpp_gis.solver.fleet import routing
 from cpp_gis.solver.fleet.evaluation.evaluate import Evaluation, Violation, evaluate_routes
 from cpp_gis.solver.fleet.evaluation.legality import IllegalRouteError
 from cpp_gis.solver.fleet.model import Facilities, FleetProblem, Tasks, Vehicle
+from cpp_gis.solver.fleet.search import run
 from cpp_gis.solver.fleet.solve import find_routes
 from cpp_gis.solver.result import Route, Visit
 from cpp_gis.solver.search import Search
@@ -97,6 +97,6 @@ def test_a_route_that_cannot_be_driven_is_refused(fleet, wrong, fault):
     ],
 )
 def test_a_wrong_answer_of_the_search_is_an_internal_error(monkeypatch, wrong, fault):
-    monkeypatch.setattr(routing, "decode", lambda encoding, plan: wrong)
+    monkeypatch.setattr(run, "decode", lambda encoding, plan: wrong)
     with pytest.raises(RuntimeError, match=f"Internal error.*{fault}"):
         find_routes(triangle(Vehicle(max_length=8, count=2)), Search())

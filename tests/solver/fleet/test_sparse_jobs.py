@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from cpp_gis.solver.fleet.routing import search_tour
-from cpp_gis.solver.fleet.sequence_cuts import Pairing, crossing, violated_sets
+from cpp_gis.solver.fleet.bounds.sequence_cuts import Pairing, crossing, violated_sets
+from cpp_gis.solver.fleet.search.run import search_tour
 from cpp_gis.solver.fleet.solve import find_routes
 from cpp_gis.solver.postman.auto import quick_tour
 from cpp_gis.solver.search import Search
@@ -17,13 +17,15 @@ from tests.solver.fleet.oracle import is_best, random_fleet
     ["turns, no depot", "turns, mixed, open", "turns, loads, dumps, passes", "loads, refills, open, limits"],
 )
 def test_the_bound_on_a_sequence_is_true(monkeypatch, kind):
-    monkeypatch.setattr("cpp_gis.solver.fleet.relaxation.is_sparse", lambda problem, links: len(links) > 1)
+    monkeypatch.setattr(
+        "cpp_gis.solver.fleet.bounds.relaxation.is_sparse", lambda problem, links: len(links) > 1
+    )
     monkeypatch.setattr("cpp_gis.solver.fleet.solve._is_one_tour", lambda fleet: False)
     assert sum(is_best(random_fleet(seed, *kind.split(", "))) for seed in range(8)) >= 7
 
 
 def test_the_search_and_the_bound_count_a_direction_that_is_too_far_to_serve_alone(monkeypatch):
-    monkeypatch.setattr("cpp_gis.solver.fleet.relaxation.is_sparse", lambda problem, links: True)
+    monkeypatch.setattr("cpp_gis.solver.fleet.bounds.relaxation.is_sparse", lambda problem, links: True)
     fleet = random_fleet(113, "limits", "sparing", "loads", "dumps", "fewest")
     # One route serves both links forward, for 15 + 3 and a dump.
     routes = find_routes(fleet, Search())

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from cpp_gis.arrays import Ints
-from cpp_gis.solver.fleet.graph import RoutingGraph
+from cpp_gis.solver.fleet.paths.routing_graph import RoutingGraph
 from cpp_gis.solver.search import Search
 
 # The programme is solved to a tolerance, so this share of its value is given up.

@@ -1,0 +1,94 @@
+"""A fleet problem as the arrays that compiled code reads."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cpp_gis.arrays import Ints
+from cpp_gis.solver.fleet.jit.decorators import Indices, Records, compiled
+from cpp_gis.solver.fleet.paths.deadheads import Deadheads
+from cpp_gis.solver.fleet.paths.dijkstra import Adjacency, Frontier, expand, reach, reset, settle
+
+# Cost, and up to two limited measures. In a vehicle's limits, the capacity takes the place of the cost.
+MEASURES, LOAD = 3, 0
+# In place of a node, for the depot of a route that is a cycle of its own.
+FLOATING = -1
+# A removal reaches about this far, and an insertion less far.
+NEIGHBOURS = 48
+
+ORIENTATION = np.dtype(
+    [(name, np.int32) for name in ("item", "entry", "exit", "reverse")] + [("takes", np.int32, MEASURES)]
+)
+"""A task on one of its arcs, a vehicle's depot, or a facility, whose ``item`` is -1. A depot is entered at
+the vehicle's end and left at its start. The ``reverse`` of a one-way task is itself."""
+
+TASK = np.dtype([(name, np.int64) for name in ("first", "last", "priority", "demand", "value")])
+"""Its orientations are those from ``first`` up to ``last``."""
+
+VEHICLE = np.dtype(
+    [(name, np.int64) for name in ("kind", "depot", "first_facility", "last_facility")]
+    + [("limit", np.int64, MEASURES)]
+)
+
+
+class Instance(NamedTuple):
+    """``near`` lists for each task itself and its nearest of the same class, and then -1.
+
+    ``stray`` is a charge by task and vehicle for serving outside one's district. It may have no columns.
+    """
+
+    deadheads: Deadheads
+    orientations: Records
+    tasks: Records
+    vehicles: Records
+    near: Indices
+    stray: Indices
+    has_classes: bool
+
+
+def nearest_tasks(streets: Adjacency, task_ends: Ints, priority: Ints) -> Indices:
+    """The table `Instance.near`, from a graph without directions and the junctions at each task's ends."""
+    count = len(priority)
+    at_junction = Adjacency.of(len(streets.first) - 1, task_ends.ravel(), *np.tile(np.arange(count), (2, 2)))
+    near = np.full((count, min(NEIGHBOURS, count)), -1, np.int32)
+    _list_nearest(
+        streets,
+        at_junction,
+        task_ends.copy(),
+        priority.copy(),
+        near,
+        np.full(count, -1),
+        Frontier.of(streets),
+    )
+    return near
+
+
+@compiled
+def _list_nearest(
+    streets: Adjacency,
+    at_junction: Adjacency,
+    ends: Ints,
+    priority: Ints,
+    near: Indices,
+    listed: Ints,
+    frontier: Frontier,
+) -> None:
+    for task in range(len(near)):
+        near[task, 0], listed[task], count = task, task, 1
+        for end in range(2):
+            reach(frontier, ends[end, task], 0, -1)
+        while count < near.shape[1]:
+            junction = settle(frontier)
+            if junction < 0:
+                break
+            expand(frontier, streets, junction)
+            first = at_junction.first[junction]
+            size = at_junction.first[junction + 1] - at_junction.first[junction]
+            # Each task begins elsewhere in the list, or at a busy junction all would list the same few.
+            for index in range(size):
+                if count == near.shape[1]:
+                    break
+                other = at_junction.head[first + (task + index) % size]
+                if listed[other] != task and priority[other] == priority[task]:
+                    near[task, count], listed[other], count = other, task, count + 1
+        reset(frontier)

@@ -1,0 +1,83 @@
+"""Compile the search before its first use, so that the user is told why it waits and loses no search time."""
+
+import logging
+import time
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from numba.core import event
+
+from cpp_gis.solver.fleet.annealing.anneal import Goal
+from cpp_gis.solver.fleet.annealing.construction import complete, cut_sequence, strict_penalties
+from cpp_gis.solver.fleet.annealing.cooling import Cooling, Schedule
+from cpp_gis.solver.fleet.annealing.incumbent import Incumbent, services_of
+from cpp_gis.solver.fleet.bounds.depot_cuts import Rings
+from cpp_gis.solver.fleet.bounds.sequence_bound import bound_sequence
+from cpp_gis.solver.fleet.bounds.successors import list_successors
+from cpp_gis.solver.fleet.encoding.encode import Encoding
+from cpp_gis.solver.fleet.encoding.servable import find_servable
+from cpp_gis.solver.fleet.encoding.tracing import trace_plan
+from cpp_gis.solver.fleet.model import FleetProblem, Tasks, Vehicle
+from cpp_gis.solver.fleet.paths.deadheads import FEW_TERMINALS
+from cpp_gis.solver.fleet.paths.labelled_graph import Ways
+from cpp_gis.solver.fleet.paths.routing_graph import RoutingGraph
+from cpp_gis.solver.problem import Problem
+from cpp_gis.solver.search import Search
+
+log = logging.getLogger(__name__)
+
+
+class _Notice(event.Listener):
+    """Speaks up when Numba finds nothing in its cache."""
+
+    heard = False
+
+    def on_start(self, _: object) -> None:
+        if not self.heard:
+            log.info("Compiling the fleet search. That takes up to a minute, the first time only.")
+        self.heard = True
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+_NOTICE = _Notice()
+
+
+def announcing() -> AbstractContextManager[object]:
+    """Tell the user, once, if anything has to be compiled."""
+    return event.install_listener("numba:compile", _NOTICE)
+
+
+def compile_search(search: Search) -> Search:
+    """Load or compile the search. If that was needed, the clock starts anew."""
+    if _search_a_street.cache_info().currsize:
+        return search
+    with announcing():
+        _search_a_street()
+    return replace(search, started=time.monotonic())
+
+
+@cache
+def _search_a_street() -> None:
+    """Take each compiled step once, on a street that is long enough to be labelled like a town."""
+    nodes = np.arange(2 * FEW_TERMINALS)
+    problem = Problem(nodes, nodes + 1, 1, 1, start=0)
+    fleet = FleetProblem(problem, Tasks.of(problem), (Vehicle(),))
+    ways = Ways(fleet, RoutingGraph(fleet))
+    encoding = Encoding(ways, find_servable(ways))
+    instance = encoding.instance
+    plan = complete(
+        instance,
+        cut_sequence(instance, instance.tasks["first"].copy(), nodes[:1]),
+        strict_penalties(instance),
+    )
+    incumbent = Incumbent(instance, Goal(longest=False, fewest=False), lambda _: False)
+    Cooling(incumbent, 0.0, np.random.default_rng(0), spares=False).run(plan, Schedule(1, 1, 1), Search())
+    trace_plan(encoding, plan)
+    tour = services_of(instance, plan)[:3]
+    bound_sequence(
+        list_successors(encoding, tour, Rings(fleet, encoding.graph, nodes[:3]), Search()), Search()
+    )
