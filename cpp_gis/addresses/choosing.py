@@ -25,12 +25,14 @@ class Candidate(NamedTuple):
     meaning: int = 0
 
 
-def choose(register: Register, candidates: list[Candidate], locality: Locality) -> Found:
-    """Take the place that fits the locality best, unless there are several."""
+def choose(
+    register: Register, candidates: list[Candidate], locality: Locality, gap_m: float = SAME_HOUSE_M
+) -> Found:
+    """Take the place that fits the locality best, unless there are several with a gap between them."""
     agreements = [locality.agreement(candidate.house) for candidate in candidates]
     top = max(agreements)
     best = [candidate for candidate, fit in zip(candidates, agreements, strict=True) if fit == top]
-    places = _one_for_each_place(best)
+    places = _one_for_each_place(best, gap_m)
     if len(places) > 1:
         return several(describe(place.house, register.projection) for place in places)
 
@@ -62,14 +64,14 @@ def check_locality(register: Register, found: Found, house: House, locality: Loc
     return found
 
 
-def _one_for_each_place(candidates: list[Candidate]) -> list[Candidate]:
+def _one_for_each_place(candidates: list[Candidate], gap_m: float) -> list[Candidate]:
     """Join the candidates that are one house, or that lie near each other with one number, as on a campus."""
     places: list[list[Candidate]] = []
     for candidate in candidates:
         joined = []
         others = []
         for place in places:
-            if any(_is_same_place(candidate, member) for member in place):
+            if any(_is_same_place(candidate, member, gap_m) for member in place):
                 joined.append(place)
             else:
                 others.append(place)
@@ -77,6 +79,6 @@ def _one_for_each_place(candidates: list[Candidate]) -> list[Candidate]:
     return [place[0] for place in places]
 
 
-def _is_same_place(one: Candidate, other: Candidate) -> bool:
-    is_near = one.meaning == other.meaning and apart_m(one.house, other.house) <= SAME_HOUSE_M
+def _is_same_place(one: Candidate, other: Candidate, gap_m: float) -> bool:
+    is_near = one.meaning == other.meaning and apart_m(one.house, other.house) <= gap_m
     return is_near or one.house == other.house

@@ -25,6 +25,11 @@ class Doubt(Enum):
     UNCHECKED = "a town or postcode that cannot be checked, since the map gives none there"
     SITE = "a number that buildings far apart share, so the one in their midst is taken"
     NUMBER = "a number that the map cannot place, so the whole street is taken"
+    TWO_WAYS = "a number that can be read in two ways, such as a flat's or a house's"
+    PLACE = "a shop or building that was found by its name alone"
+    UNKNOWN_PLACE = "no number, and a name that the map does not have there, so the whole street is taken"
+    VIEW = "a map link without a pin, so the middle of its view is taken"
+    SHORT_CODE = "a short Plus code, which is taken to lie on this map whatever town follows it"
 
 
 class Found(NamedTuple):
@@ -33,7 +38,7 @@ class Found(NamedTuple):
     Attributes
     ----------
     by
-        ``house``, ``between`` or ``street``. Empty if there is a problem.
+        ``house``, ``between``, ``street``, ``corner`` or ``code``. Empty if there is a problem.
     spelling
         The address as the map spells it.
     house
@@ -74,11 +79,13 @@ def several(places: Iterable[str]) -> Found:
 
 def spelling_of(house: House) -> str:
     """Write an address in the order that is usual in its street's language."""
-    if not house.number:
-        return ", ".join(filter(None, (house.name, house.street)))
-    if takes_number_first(house.street):
-        return f"{house.number} {house.street}"
-    return f"{house.street} {house.number}"
+    if not (house.number and house.street):
+        parts = [house.name, house.street]
+    elif takes_number_first(house.street):
+        parts = [f"{house.number} {house.street}"]
+    else:
+        parts = [f"{house.street} {house.number}"]
+    return ", ".join(filter(None, [*parts, house.parent_street]))
 
 
 def describe(house: House, projection: LocalProjection) -> str:

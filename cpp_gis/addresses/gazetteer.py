@@ -2,9 +2,14 @@
 
 import re
 
+from cpp_gis.addresses.by_code import find_by_code
+from cpp_gis.addresses.by_corner import find_by_corner
+from cpp_gis.addresses.by_name import find_by_name, find_by_numbered_name
+from cpp_gis.addresses.by_postcode import find_by_postcode, is_only_postcode
 from cpp_gis.addresses.by_street import find_by_street
 from cpp_gis.addresses.found import Found, not_found
 from cpp_gis.addresses.houses.register import NO_LINKS, Register
+from cpp_gis.addresses.text.map_links import LINK
 from cpp_gis.addresses.text.parsing import read_address
 from cpp_gis.arrays import Ints
 from cpp_gis.files.addresses import Address
@@ -33,4 +38,21 @@ class Gazetteer:
         """Look an address up."""
         if _DATE.fullmatch(address.number):
             return not_found(f"Its number has become a date, {address.number}. Format that column as text.")
-        return find_by_street(self._register, address)
+        register = self._register
+        if found := find_by_code(register, address.text):
+            return found._replace(links=self.links_named(_without_links(address)))
+        address = _without_links(address)
+        # Each of these would be misread as a street and a number.
+        for find in (find_by_postcode, find_by_corner, find_by_numbered_name):
+            if found := find(register, address):
+                return found
+        found = find_by_street(register, address)
+        if found.house:
+            return found
+        if found.problem and is_only_postcode(address):
+            return not_found("The map has no such street, and no house with such a postcode.")
+        return find_by_name(register, address) or found
+
+
+def _without_links(address: Address) -> Address:
+    return address._replace(text=LINK.sub(",", address.text))

@@ -4,14 +4,7 @@ import shapely
 
 import cpp_gis
 from cpp_gis.planning.locate.link_index import LinkIndex
-from tests.addresses.villages import PLANE, Village, look_up
-
-
-@pytest.fixture
-def village(tmp_path):
-    village = Village(tmp_path)
-    village.elm = village.street("Elm Road", (0, 0), (400, 0))
-    return village
+from tests.addresses.villages import PLANE, look_up
 
 
 def square(x, y):

@@ -65,3 +65,7 @@ def look_up(index, text, **columns):
     sites = locate(index, "serve", read_points(pd.DataFrame({"address": [text], **columns})))
     lat, lon, _, by = sites.found.iloc[0]
     return sites.problem[0] or (by, *metres(lat, lon))
+
+
+def warnings_for(index, text):
+    return " ".join(locate(index, "serve", read_points(pd.DataFrame({"address": [text]}))).warnings)

@@ -117,6 +117,15 @@ class Localities:
         has_other_words = not towns and bool(re.search(r"[^\W\d_]{4}", after))
         return Locality(towns, postcode, has_other_words)
 
+    def without_towns(self, text: str) -> str:
+        """Drop the postcodes from folded text, and the parts that are just a town of the map."""
+        parts = POSTCODE.sub(",", text).split(",")
+        return ",".join(part for part in parts if _key(WORD.findall(part)) not in self._extents)
+
+    def is_only_towns(self, text: str) -> bool:
+        """Tell whether folded text holds nothing but postcodes and towns of the map."""
+        return not WORD.search(self.without_towns(text))
+
     def lies_within(self, house: House, locality: Locality) -> bool:
         """Tell whether a house lies among those of a town that the row names."""
         return any(shapely.contains_xy(self._extents[town], house.x, house.y) for town in locality.towns)

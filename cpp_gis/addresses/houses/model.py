@@ -1,5 +1,6 @@
 """What a map holds of addresses: single houses, and ranges of numbers along a line."""
 
+from collections.abc import Sequence
 from math import dist
 from typing import NamedTuple
 
@@ -7,7 +8,17 @@ import shapely
 
 
 class House(NamedTuple):
-    """An address as the map spells it, and its place in metres."""
+    """An address as the map spells it, and its place in metres.
+
+    Attributes
+    ----------
+    parent_street
+        The street off which its own lies, if that is a court or a terrace.
+    conscription_number, street_number
+        The two parts of a Czech or Slovak number.
+    is_unordered
+        Its number counts the houses of a village or an estate, and tells nothing of its neighbours'.
+    """
 
     street: str
     x: float
@@ -16,6 +27,10 @@ class House(NamedTuple):
     name: str = ""
     town: str = ""
     postcode: str = ""
+    parent_street: str = ""
+    conscription_number: str = ""
+    street_number: str = ""
+    is_unordered: bool = False
 
 
 class NumberRange(NamedTuple):
@@ -40,10 +55,14 @@ class NumberRange(NamedTuple):
 
 
 class Addresses(NamedTuple):
-    """The houses and ranges of a map, or of one street name."""
+    """The houses and ranges of a map, or of one street name.
+
+    ``places`` has a house for each name of a shop, a pub or a building. Those need have no street.
+    """
 
     houses: list[House]
     ranges: list[NumberRange]
+    places: Sequence[House] = ()
 
 
 def apart_m(one: House, other: House) -> float:

@@ -66,7 +66,7 @@ class Street:
 
 def separate_streets(name: str, links: Ints, lines: Geometries, addresses: Addresses) -> list[Street]:
     """Group what bears one name into streets, since the next village may use the name too."""
-    houses, ranges = addresses
+    houses, ranges, _ = addresses
     shapes = [
         *lines,
         *(shapely.Point(house.x, house.y) for house in houses),

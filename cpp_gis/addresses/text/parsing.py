@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from cpp_gis.addresses.text import vocabulary
 from cpp_gis.addresses.text.house_numbers import PATTERN, HouseNumber, TypedNumber
+from cpp_gis.addresses.text.postcodes import FULL_POSTCODE
 from cpp_gis.addresses.text.spellings import is_street_word, takes_number_first
 from cpp_gis.addresses.text.street_names import Match, StreetNames
 from cpp_gis.addresses.text.tidying import FLAT, tidy
@@ -20,6 +21,7 @@ from cpp_gis.files.addresses import Address
 MOST_WORDS = 9
 SHORTEST_POSTCODE = 4
 
+_HOUSE_SIGN = rf"house|haus|{vocabulary.NUMBER_SIGN}"
 _STOREY = r"\d\.?o\b"  # 3º, folded
 _NUMBER_BEFORE = re.compile(rf"(?P<unit>\b(?:{vocabulary.UNIT})[^\w,]*?)?{PATTERN}[\s.]*(?P<comma>,\s*)?$")
 _NUMBER_AFTER = re.compile(
@@ -57,11 +59,11 @@ class Reading(NamedTuple):
     needs_house_name: bool = False
 
     @property
-    def house_names(self) -> set[Words]:
-        """The parts before the street, each with and without its numbers."""
-        parts = {words_of(part) for part in FLAT.sub(",", self.before).split(",")}
-        without_numbers = {tuple(filter(str.isalpha, part)) for part in parts}
-        return (parts | without_numbers) - {()}
+    def is_number_labelled(self) -> bool:
+        """Whether the number may belong to the words before it, as in Studio 5, High Street."""
+        label = WORD.findall(FLAT.sub("", self.before.rpartition(",")[2]))
+        has_label = bool(label) and label[-1].isalpha() and not re.fullmatch(_HOUSE_SIGN, label[-1])
+        return self.is_number_first and self.is_number_apart and has_label
 
     @property
     def runs_on(self) -> str:
@@ -118,7 +120,9 @@ def _completed(reading: Reading, address: Address) -> Reading | None:
 
 
 def _number_in_cell(cell: str, is_number_first: bool) -> TypedNumber | None:
-    number = re.search(PATTERN, FLAT.sub(",", tidy(cell.lstrip("# "))))
+    if is_number_first:
+        cell = f"{cell} street"  # so that a flat is told from its house as in a whole address
+    number = re.search(PATTERN, FLAT.sub(",", tidy(cell).lstrip("# ")))
     return TypedNumber.of(number, is_number_first) if number else None
 
 
@@ -133,6 +137,8 @@ def _readings(text: str, names: StreetNames) -> Iterator[Reading]:
         begins_part = not previous or "," in before[previous[-1].end() :]
         if not (leading or begins_part):
             continue
+        if token[0].isalpha() and FULL_POSTCODE.match(text, token.start()):
+            continue  # N1 2AB is not on the road N1
         for words, after in _possible_names(tokens[position : position + MOST_WORDS], names):
             match = names.match(words)
             if match and _is_whole_name(words, match, leading, after):
@@ -179,6 +185,9 @@ def _may_follow(leading: re.Match[str], words: Words, match: Match, has_type: bo
         return False  # 12 N Main Street is not 12n in Main Street
     if words[0] == "c" and match.is_guess:
         return False  # 49c Erlenweg is not 49 in a Calle Erlenweg
+    is_road_number = len(words) == 2 and len(words[0]) == 1 and words[1][0].isdecimal()
+    if is_road_number and WORD.search(FLAT.sub("", leading.string[: leading.start()])):
+        return False  # neither EC4A 4AB nor Via Roma, 12 A 4 is on the A4
     # The number of Oak Road 12, Holborn is Oak Road's.
     follows_street = any(map(is_street_word, WORD.findall(FLAT.sub("", _part_before(leading)))))
     return not (follows_street and (leading["comma"] or not has_type))

@@ -12,6 +12,8 @@ _BRITISH_DISTRICT = r"((?:[a-z]{2}\d|[ensw]\d)[a-z\d]?)"
 _POLISH = r"(\d\d-\d{3})"
 _DIGITS = r"(\d{4,6})(?:-(\d{3,4})| ?([a-z]{2}))?"
 POSTCODE = re.compile(rf"\b(?:{_BRITISH_OR_CANADIAN}|{_BRITISH_DISTRICT}|{_POLISH}|{_DIGITS})\b")
+# The forms that name a few houses and no district: also the Dutch one, and ZIP+4 with its kin.
+FULL_POSTCODE = re.compile(rf"\b(?:{_BRITISH_OR_CANADIAN}|\d{{4}} ?[a-z]{{2}}|\d{{4,5}}-\d{{3,4}})\b")
 
 
 class Postcode(NamedTuple):
@@ -19,6 +21,11 @@ class Postcode(NamedTuple):
 
     district: str = ""
     whole: str = ""
+
+    @property
+    def is_full(self) -> bool:
+        """Whether it names a few houses, and not just a district."""
+        return len(self.whole) > len(self.district) + 1
 
 
 @lru_cache(maxsize=1 << 14)

@@ -8,6 +8,7 @@ from string import ascii_lowercase
 
 from cpp_gis.addresses.text import vocabulary
 from cpp_gis.addresses.text.number_words import NUMBERS, ROMAN
+from cpp_gis.addresses.text.road_numbers import short_form
 from cpp_gis.addresses.text.words import Words, without_umlauts, words_of
 
 # Three abbreviations in one name stay below this; it only bounds the work on nonsense.
@@ -16,11 +17,23 @@ MOST_SPELLINGS = 500
 
 def spellings(words: Words) -> Iterator[Words]:
     """Yield each way to read a name. Two names are the same if they share one."""
+    if not words:
+        return
     words = _with_numbers_joined(words)
     choices = [meanings(word) for word in words]
     if len(words) == 2 and len(words[0]) == 1 and words[1] in vocabulary.TYPES_AFTER:
         choices[0] = words[:1]  # E Street is not East Street
-    return islice(product(*choices), MOST_SPELLINGS)
+    for spelling in islice(product(*choices), MOST_SPELLINGS):
+        if spelling[0] in vocabulary.TYPES_EITHER_SIDE:
+            spelling = (*spelling[1:], spelling[0])
+        yield spelling
+        if short := short_form(spelling):
+            yield short
+
+
+def is_same_name(one: Words, other: Words) -> bool:
+    """Tell whether two names share a spelling."""
+    return not set(map(key_of, spellings(one))).isdisjoint(map(key_of, spellings(other)))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -58,6 +71,12 @@ def key_of(spelling: Words) -> str:
             key += " "
         key += word
     return key
+
+
+def place_key(name: str) -> str:
+    """Reduce the name of a shop or a house, so that Rose & Crown is The Rose and Crown."""
+    words = [word for word in words_of(name) if word not in vocabulary.PLACE_FILLERS]
+    return "".join("st" if word == "saint" else without_umlauts(word) for word in words)
 
 
 def in_full(words: Words) -> str:

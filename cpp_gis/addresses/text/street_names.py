@@ -35,21 +35,27 @@ class Match(NamedTuple):
 class StreetNames:
     """The names of a map. Those that differ only in spelling are one street, known by the first of them.
 
-    ``aliases`` are pairs of another name and the usual one.
+    ``aliases`` are pairs of another name and the usual one. ``refs`` are the road numbers of links that have
+    no name. They count as names, but hide no alias, since one road has named and nameless stretches.
     """
 
-    def __init__(self, names: Iterable[str], aliases: Iterable[tuple[str, str]] = ()) -> None:
+    def __init__(self, names: Iterable[str], aliases: Iterable[tuple[str, str]], refs: Iterable[str]) -> None:
         self.street_of: dict[str, str] = {}
         self.spellings_of: dict[str, list[str]] = defaultdict(list)
         self._streets_by_key: dict[str, set[str]] = defaultdict(set)
         self._spelling_by_key: dict[str, Words] = {}
         self._by_type_and_surname: dict[Words, list[tuple[Words, str]]] = defaultdict(list)
+        self._by_last_word: dict[str, list[tuple[Words, str]]] = defaultdict(list)
         self._by_stem: dict[str, set[str]] = defaultdict(set)
         self._matches: dict[Words, Match | None] = {}
 
         for name in dict.fromkeys(names):
             self._add_name(name)
-        for words, name in self._free_aliases(aliases):
+        free_aliases = self._free_aliases(aliases)
+        for ref in refs:
+            if ref not in self.street_of:
+                self._add_name(ref)
+        for words, name in free_aliases:
             if name in self.street_of:
                 self._index(words, self.street_of[name])
 
@@ -93,6 +99,7 @@ class StreetNames:
         return [(words, name) for words, name in split if words and not self._spelt(words)]
 
     def _index(self, words: Words, street: str) -> None:
+        self._by_last_word[words[-1]].append((words[:-1], street))
         for spelling in spellings(words):
             key = key_of(spelling)
             self._streets_by_key[key].add(street)
@@ -106,6 +113,8 @@ class StreetNames:
     def _match(self, words: Words) -> Match | None:
         if streets := self._spelt(words):
             return Match(frozenset(streets))
+        if words[0] in vocabulary.UNMAPPED_TYPES and (match := self._after_unmapped_type(words[1:])):
+            return match
         untyped = self._without_type(words)
         streets |= untyped
         streets |= self._without_first_names(words)
@@ -119,6 +128,19 @@ class StreetNames:
 
     def _spelt(self, words: Words) -> set[str]:
         return _look_up(self._streets_by_key, words)
+
+    def _after_unmapped_type(self, words: Words) -> Match | None:
+        """Read ul. Krótka as Krótka, and as a guess ul. Mickiewicza as Adama Mickiewicza."""
+        if not words:
+            return None
+        if streets := self._spelt(words):
+            return Match(frozenset(streets))
+        streets = self._mistyped(words)
+        for first_names, street in self._by_last_word.get(words[-1], ()):
+            has_other_type = not vocabulary.FURTHER_TYPES.isdisjoint(first_names)
+            if not has_other_type and _abbreviate(words[:-1], first_names):
+                streets.add(street)
+        return Match(frozenset(streets), is_guess=True) if streets else None
 
     def _without_type(self, words: Words) -> set[str]:
         """Read North Main as North Main Street, and Alcalá as Calle de Alcalá."""
@@ -167,7 +189,8 @@ def _look_up(streets_by_key: dict[str, set[str]], words: Words) -> set[str]:
 def _stems(words: Words, spelling: Words) -> list[Words]:
     """List what remains of one spelling of a name when its type is left out."""
     stems: list[Words] = []
-    if len(words) > 1 and words[-1] in vocabulary.TYPES_AFTER:
+    has_type_last = words[-1] in vocabulary.TYPES_AFTER or spelling[-1] in vocabulary.TYPES_EITHER_SIDE
+    if len(words) > 1 and has_type_last:
         stems.append(spelling[:-1])
     if len(words) > 1 and words[0] in vocabulary.OPTIONAL_TYPES:
         stems.append(spelling[1:])

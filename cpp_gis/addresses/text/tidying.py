@@ -18,7 +18,15 @@ _FLOOR_OR_REMARK = re.compile(rf"\b(?:{vocabulary.FLOOR}|{vocabulary.REMARK})\b"
 # With ten digits or more, it is longer than any postcode.
 _TELEPHONE = re.compile(r"(?<![\w-])(?:[+0](?:[ .-]?\d){9,}|\(?\d{3}\)?[ -]\d{3}-\d{4}\b)")
 _THOUSANDS_POINT = re.compile(r"\b(\d\d?)\.(?=\d{3}\b)")
-_FLAT_JOINED_TO_HOUSE = re.compile(rf"^((?:{vocabulary.UNIT})\b\W*\w+) ?[-/] ?(?=\d+[a-z]? [a-z])")
+# Unit 4-124 Birch St, #4-124 Birch St or U4/124 Birch St.
+_FLAT_JOINED_TO_HOUSE = re.compile(
+    rf"(?:^|(?<=, ))(?:(?:{vocabulary.UNIT}|shop|lot)\b\W*|# ?|(?:u|ph)(?=\d))(\w+) ?[-/] ?"
+    r"(?=\d+[a-z]?(?:-\d+)?,? \w)"
+)
+# In Poland, 27 m. 4 is a flat, and not the house 27m.
+_POLISH_FLAT = re.compile(r"(\d[a-z]?) ?(?:m|lok)\.? ?(\d{1,3})\b(?![-\d])")
+_KORPUS = re.compile(r"(\d[^\W\d_]??)[ ,]*(?:корпус|корп|кор|к|korpuss?|korp|k-)\.? ?(?=\d)")
+_STROENIE = re.compile(r"(\d[^\W\d_]??)[ ,]*(?:строение|стр|с)\.? ?(?=\d)")
 
 
 @lru_cache(maxsize=1 << 12)
@@ -28,7 +36,16 @@ def tidy(text: str) -> str:
     text = _THOUSANDS_POINT.sub(r"\1", text)
     text = _TELEPHONE.sub(",", text)
     text = " ".join(_SEPARATOR.sub(", ", text).split())
-    text = _FLAT_JOINED_TO_HOUSE.sub(r"\1, ", text)
+    text = _FLAT_JOINED_TO_HOUSE.sub(r"unit \1, ", text)
+    text = _POLISH_FLAT.sub(r"\1, unit \2", text)
+    text = with_buildings_joined(text)
     text = _FLOOR_OR_REMARK.sub(",", text)
     text = _SEPARATOR.sub(", ", text)
     return re.sub(r"^one\b", "1", text)
+
+
+def with_buildings_joined(text: str) -> str:
+    """Join to a house number the korpus and stroenie that tell its buildings apart, each as one letter."""
+    if text.isascii() and "k" not in text:
+        return text
+    return _STROENIE.sub(r"\1с", _KORPUS.sub(r"\1к", text))

@@ -1,4 +1,4 @@
-"""The words of addresses in English, German, French, Italian, Spanish, Portuguese and Dutch.
+"""The words of addresses in English, German, French, Italian, Spanish, Portuguese, Dutch and more.
 
 All are in lower case and without accents. An entry such as ``avenue:av,ave`` is a word and its abbreviations.
 """
@@ -33,6 +33,18 @@ _TYPES_JOINED = """
     strasse:str,st gasse:g platz:pl weg:w,wg allee:al damm: ring: ufer: chaussee:ch
     straat:str,st laan:ln plein:pl,pln gracht:gr kade:kd singel:sgl dijk:dk steeg:stg plantsoen:plts
 """
+# In Russian and Ukrainian it stands on either side.
+_TYPES_EITHER_SIDE = """
+    улица:ул переулок:пер проспект:пр,просп,прт,пркт проезд:пр,прд бульвар:бул,бр шоссе:ш набережная:наб
+    площадь:пл тупик:туп аллея:ал вулиця:вул провулок:пров площа:пл
+"""
+# These types are only read when abbreviated. Many are one letter from a word of another language.
+_FURTHER_TYPES = """
+    ulica:ul aleja:al aleje:al plac:pl osiedle:os ulice:ul namesti:nam namestie:nam trida:tr nabrezi:nabr
+    trg: rondo: utca:u korut:krt bulevardul:bd,bdul,blvd soseaua:sos aleea:al intrarea:intr
+    jalan:jl,jln gang:gg caddesi:cd,cad,cadde sokak:sk,sok sokagi:sk,sok,sokak bulvari:blv,bulv
+    λεωφοροσ:λεωφ,λ πλατεια:πλ county:co,cty,cnty route:rt
+"""
 _DIRECTIONS = """
     north:n,no,nth south:s,so,sth east:e west:w northeast:ne northwest:nw southeast:se southwest:sw
     nord:n sud:s est:e ouest:o ost:o noord:n zuid:z oost:o norte:n sur:s sul:s este:e oeste:o
@@ -49,6 +61,7 @@ _OTHER_WORDS = """
     des:d dem:d station:stn massachusetts:mass pennsylvania:penn martinlutherking:mlk johnfkennedy:jfk
     grande:gde,gr grand:gd prince:pce princesse:pcesse commandant:cdt colonel:col lieutenant:lt
     barao:br visconde:visc engenheiro:eng nieuwe:nw,nwe korte:kte lange:lge
+    swietego:sw swietej:sw generala:gen ksiedza:ks большая:б,бол большои:б,бол малая:м,мал малыи:м,мал
 """
 
 
@@ -70,24 +83,32 @@ def _with_abbreviations(text: str) -> frozenset[str]:
     return frozenset(_entries(text)) | frozenset(_meanings(text))
 
 
-MEANINGS = _meanings(_TYPES_AFTER, _TYPES_BEFORE, _TYPES_JOINED, _DIRECTIONS, _OTHER_WORDS)
+MEANINGS = _meanings(
+    _TYPES_AFTER, _TYPES_BEFORE, _TYPES_JOINED, _TYPES_EITHER_SIDE, _DIRECTIONS, _OTHER_WORDS, _FURTHER_TYPES
+)
 ENDINGS = _meanings(_TYPES_JOINED)
 JOINED_TYPES = (*_entries(_TYPES_JOINED), "str")
 TYPES_AFTER = _with_abbreviations(_TYPES_AFTER)
 TYPES_BEFORE = _with_abbreviations(_TYPES_BEFORE)
+TYPES_EITHER_SIDE = frozenset(_entries(_TYPES_EITHER_SIDE))
+FURTHER_TYPES = frozenset(_entries(_FURTHER_TYPES))
 FRENCH_TYPES = frozenset(_entries(_FRENCH_TYPES))
 DIRECTIONS = _with_abbreviations(_DIRECTIONS)
 STREET_WORDS = TYPES_AFTER | TYPES_BEFORE | DIRECTIONS | _with_abbreviations(_TYPES_JOINED)
-# The Spanish leave "calle" out, or add it to a name that has none.
-OPTIONAL_TYPES = frozenset({"calle", "carrer", "c", "cl"})
+# People leave "calle" and its like out, or add it to a name that has none.
+OPTIONAL_TYPES = frozenset({"calle", "carrer", "c", "cl", "ulica", "jalan", "strada"})
+# Maps leave out the plain word for street in Polish, Czech, Slovak, Bulgarian and Greek. Letters have it.
+UNMAPPED_TYPES = frozenset({"ul", "ulica", "ulice", "ул", "улица", "οδοσ"})
 ARTICLES = frozenset({"de", "del", "el", "la", "las", "los"})
+# A place's name is the same with and without these.
+PLACE_FILLERS = frozenset({"the", "and", "und", "et", "ltd", "limited", "plc", "inc", "llc", "gmbh", "srl"})
 
 # Regular expressions: what stands before the number of a flat, and before that of a house.
 UNIT = (
     "flat|apartment|apt|unit|suite|ste|floor|fl|level|room|rm|box|bp|lote|quadra|qd|lt|building|bldg|block|door|stop|"
     "wohnung|whg|etage|stock|og|eg|top|stiege|hinterhaus|hh|vorderhaus|appartement|appt|app|batiment|bat|"
     "escalier|esc|porte|interno|int|scala|sc|piano|piso|puerta|pta|planta|bajo|izq|izda|dcha|apartamento|apto|"
-    "ap|andar|sala|bloco|loja|esq|dto|verdieping|bus|hs|huis"
+    "ap|andar|sala|bloco|loja|esq|dto|verdieping|bus|hs|huis|кв|квартира|офис|оф|этаж|подъезд"
 )
 # A floor or a flat that is named in full, so that a number after it is the house's, and one in it is not.
 FLOOR = (
@@ -97,4 +118,10 @@ FLOOR = (
 )
 # "Care of", "ground floor" and "no number", whose first letter would pass for that of a house.
 REMARK = r"c/o|z\. ?hd|r/c|s/n|snc"
-NUMBER_SIGN = "no|nr|n|num|numero|number|nummer|civico|civ"
+NUMBER_SIGN = "no|nr|n|num|numero|number|nummer|civico|civ|дом|д|буд|c\\.? ?[po]"
+# What stands before or between the two streets of a corner, and what only between them.
+CORNER = (
+    "(?:[ns][ew] )?(?:corner|cnr|junction|intersection)(?: of| with)?|ecke|(?:angle|coin)(?: de| du)?|angolo|"
+    "ang|(?:esquina|esq)(?: con| com)?|hoek|rog"
+)
+AND = "and|at|x|und|et|en|e|y|con|com"

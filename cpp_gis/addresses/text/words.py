@@ -16,6 +16,8 @@ _LETTERS = str.maketrans(
 )
 # The Italian and Spanish way to abbreviate, as in "p.zza" and "p.º".
 _CONTRACTION = re.compile(r"\b([a-z])\.(zza|za|zle|le|so|go|lo|tta|da|lli|(?<=p\.)o)\b")
+# The Russian way, as for prospekt.
+_CYRILLIC_CONTRACTION = re.compile(r"\b(пр|б)-(т|кт|д|р)\b")
 
 
 def folded(text: str) -> str:
@@ -24,6 +26,7 @@ def folded(text: str) -> str:
     if not text.isascii():
         decomposed = unicodedata.normalize("NFKD", text)
         text = "".join(letter for letter in decomposed if not unicodedata.combining(letter)).casefold()
+        text = _CYRILLIC_CONTRACTION.sub(r"\1\2", text)
     return _CONTRACTION.sub(r"\1\2", text)
 
 
