@@ -4,6 +4,7 @@ import logging
 import math
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 from cpp_gis.arrays import Floats
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.files.addresses import ADDRESS, STREET, Address, address_columns, read_addresses
-from cpp_gis.files.columns import as_text, listing, plain_name
+from cpp_gis.files.columns import as_text, listing, matching_columns, plain_name
 from cpp_gis.files.error_cells import error_fault, is_error
 from cpp_gis.files.geodesy import Geometries
 from cpp_gis.files.layer_formats import has_known_format
@@ -77,6 +78,15 @@ class Sheet:
         """Keep the rows at these positions."""
         addresses, problems = [self.addresses[n] for n in rows], [self.problems[n] for n in rows]
         return Sheet(self.rows.iloc[rows], self.geometry[rows], addresses, problems, self.delimiter)
+
+
+def position_columns(columns: Sequence[str]) -> list[str]:
+    """List the columns whose names say that they hold coordinates."""
+    return [
+        column
+        for spellings in _COORDINATES.spellings.values()
+        for column in matching_columns(columns, spellings)[:1]
+    ]
 
 
 def read_points(source: FilePath | pd.DataFrame, address_column: str | None = None) -> Sheet:

@@ -12,6 +12,7 @@ import shapely
 from cpp_gis.arrays import Ints
 from cpp_gis.files.geodesy import Geometries, LocalProjection
 from cpp_gis.output.directions.steps import route_rows
+from cpp_gis.output.language import ENGLISH, Language
 from cpp_gis.output.loads import has_loads
 from cpp_gis.output.text import amount_text, distance_text, one_line, route_title
 from cpp_gis.planning.itinerary import Itinerary, RouteSummary, Summary
@@ -87,11 +88,11 @@ def route_colour(index: int) -> str:
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 
-def trip_look(route: RouteSummary, trip: int) -> tuple[str, str]:
+def trip_look(route: RouteSummary, trip: int, language: Language = ENGLISH) -> tuple[str, str]:
     """Return the title and the colour of a trip, where its route is shown alone."""
     if trip <= route.trips:
-        return f"Trip {trip}", route_colour(trip - 1)
-    return "Return", _RETURN_COLOUR
+        return language.gettext("Trip {number}", number=trip), route_colour(trip - 1)
+    return language.pgettext("the way home after the last trip", "Return"), _RETURN_COLOUR
 
 
 def coloured_parts(itinerary: Itinerary) -> list[Part]:
@@ -103,33 +104,63 @@ def coloured_parts(itinerary: Itinerary) -> list[Part]:
             for trip in np.unique(trips).tolist()
         ]
     return [
-        Part(number, route_title(number, routes[number - 1].name), route_colour(number - 1), rows)
+        Part(
+            number, route_title(number, itinerary.summary.route(number).name), route_colour(number - 1), rows
+        )
         for number, rows in route_rows(itinerary).items()
     ]
 
 
-def headline(summary: Summary, units: str) -> str:
+def headline(summary: Summary, units: str, language: Language = ENGLISH) -> str:
     """Say in a few words what the plan is."""
+    if not summary.routes and summary.unserved_m:
+        return language.gettext("No street could be served")
     if not summary.routes:
-        return "No street could be served" if summary.unserved_m else "Nothing left to serve"
-    length = distance_text(summary.length_m, units)
+        return language.gettext("Nothing left to serve")
+    length = distance_text(summary.length_m, units, language)
     if len(summary.routes) > 1:
-        return f"{len(summary.routes)} routes, {length} in all"
+        return language.ngettext(
+            "{count} route, {length} in all",
+            "{count} routes, {length} in all",
+            len(summary.routes),
+            length=length,
+        )
     (route,) = summary.routes
-    tour = f"{one_line(route.name)}: {length}" if one_line(route.name) else f"A tour of {length}"
-    return tour + (f" in {route.trips} trips" if route.trips > 1 else "")
+    vehicle = one_line(route.name)
+    if route.trips > 1 and vehicle:
+        return language.ngettext(
+            "{vehicle}: {length} in {count} trip",
+            "{vehicle}: {length} in {count} trips",
+            route.trips,
+            vehicle=vehicle,
+            length=length,
+        )
+    if route.trips > 1:
+        return language.ngettext(
+            "A tour of {length} in {count} trip",
+            "A tour of {length} in {count} trips",
+            route.trips,
+            length=length,
+        )
+    if vehicle:
+        return language.gettext("{vehicle}: {length}", vehicle=vehicle, length=length)
+    return language.gettext("A tour of {length}", length=length)
 
 
-def figures(summary: Summary, units: str) -> dict[str, str]:
+def figures(summary: Summary, units: str, language: Language = ENGLISH) -> dict[str, str]:
     """Return the main figures, by their captions."""
-    demand = sum(route.demand for route in summary.routes)
-    return {
-        "served": distance_text(summary.served_m, units),
-        "deadhead": distance_text(summary.deadhead_m, units),
-        "not served": distance_text(summary.unserved_m, units),
-        **({"done before": distance_text(summary.done_m, units)} if summary.done_m else {}),
-        **({"carried": amount_text(demand, summary.demand_unit)} if has_loads(summary) else {}),
+    lengths_m = {
+        language.gettext("served"): summary.served_m,
+        language.gettext("deadhead"): summary.deadhead_m,
+        language.gettext("not served"): summary.unserved_m,
     }
+    if summary.done_m:
+        lengths_m[language.gettext("done before")] = summary.done_m
+    shown = {caption: distance_text(metres, units, language) for caption, metres in lengths_m.items()}
+    if has_loads(summary):
+        demand = sum(route.demand for route in summary.routes)
+        shown[language.gettext("carried")] = amount_text(demand, summary.demand_unit, language)
+    return shown
 
 
 def located_stops(itinerary: Itinerary) -> tuple[pd.DataFrame, Geometries, Ints]:

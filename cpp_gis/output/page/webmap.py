@@ -1,4 +1,4 @@
-"""The map: one folium page that needs no network. Its script and style are in ``static/``."""
+"""The map: one folium page that needs no network. Its scripts are in ``modules/`` and ``static/``."""
 
 import base64
 import json
@@ -12,7 +12,10 @@ from branca.element import Element, Figure
 from xstatic.pkg import jquery, leaflet
 
 from cpp_gis.options.table import OSM_TILES, OutputOptions
+from cpp_gis.output.language import Language, load_language
+from cpp_gis.output.language.markup import translated_markup
 from cpp_gis.output.page.data import page_data
+from cpp_gis.output.page.scripts import import_map, module_name
 from cpp_gis.output.scene import scene_of
 from cpp_gis.planning.itinerary import Itinerary
 
@@ -28,7 +31,8 @@ def build_map(itinerary: Itinerary, options: OutputOptions) -> folium.Map:
     scene = scene_of(itinerary)
     centre = [scene.plane.lat, scene.plane.lon]
     polar = abs(scene.plane.lat) > POLAR_LATITUDE
-    data = page_data(itinerary, scene, options.units)
+    language = load_language(options.language)
+    data = page_data(itinerary, scene, options.units, language)
     data["tiles"] = (
         None if polar or not options.tiles else {"url": options.tiles, "osm": options.tiles == OSM_TILES}
     )
@@ -38,7 +42,7 @@ def build_map(itinerary: Itinerary, options: OutputOptions) -> folium.Map:
     figure.title, figure.height = data["headline"], NOTEBOOK_HEIGHT
     if polar:
         figure.header.add_child(_script(f"{_asset('polar.js')}\nL.CRS.Polar = polarCrs(...{centre});"))
-    _TourPage(data).add_to(tour_map)
+    _TourPage(data, language).add_to(tour_map)
     return tour_map
 
 
@@ -88,26 +92,37 @@ class _OfflineMap(folium.Map):
 class _TourPage(Element):
     """The tour's layer, with the panel and the player around the map."""
 
-    def __init__(self, data: dict[str, Any]) -> None:
+    def __init__(self, data: dict[str, Any], language: Language) -> None:
         super().__init__()
-        self.json = json.dumps(data, ensure_ascii=False, separators=(",", ":"))
+        self.body = "".join(
+            [
+                translated_markup(_asset("page.html"), language),
+                _json_element("tour-language", language.for_scripts()),
+                _json_element("tour-data", data),
+            ]
+        )
 
     def render(self, **kwargs: Any) -> str:
         figure = _figure(self)
         style = "".join(_asset(f"{name}.css") for name in ("page", "follow", "night", "print"))
-        # With no "<" left in it, no name can end the element that holds the data.
-        data = self.json.replace("<", r"\u003c")
-        body = f'{_asset("page.html")}<script type="application/json" id="tour-data">{data}</script>'
-        # No script runs another's code until showTour is called, so their order is free.
-        scripts = sorted(file.name for file in _PAGE.iterdir() if file.name.endswith(".js"))
-        code = "\n".join(_asset(name) for name in scripts if name != "polar.js")
-        figure.header.add_child(_Verbatim(f"<style>{style}</style>"), name="tour_style")
-        figure.html.add_child(_Verbatim(body), name="tour_page")
-        figure.script.add_child(
-            _Verbatim(f'var cppGis = (() => {{\n"use strict";\n{code}\nreturn showTour(tour_map);\n}})();'),
-            name="tour_script",
+        # A module runs after all of folium's code, and must not undo a view that the user has set there.
+        is_fitted = any(
+            isinstance(each, folium.FitBounds | folium.FitOverlays) for each in _descendants(figure)
         )
+        start = (
+            f'<script type="module">import {{ showTour }} from "{module_name("page.js")}";\n'
+            f"window.cppGis = showTour(tour_map, {json.dumps({'keepsView': is_fitted})});</script>"
+        )
+        figure.header.add_child(_Verbatim(f"<style>{style}</style>"), name="tour_style")
+        figure.header.add_child(_Verbatim(import_map()), name="tour_modules")
+        figure.html.add_child(_Verbatim(self.body + start), name="tour_page")
         return ""
+
+
+def _json_element(name: str, value: object) -> str:
+    # With no "<" left in it, no name can end the element that holds the data.
+    text = json.dumps(value, ensure_ascii=False, separators=(",", ":")).replace("<", r"\u003c")
+    return f'<script type="application/json" id="{name}">{text}</script>'
 
 
 def _figure(element: Element) -> Figure:

@@ -185,7 +185,7 @@ def test_a_new_language_speaks_english_until_it_is_translated(tmp_path, template
     extract.update_catalogue(tmp_path / "pl.po", template, "pl")
     catalogue = read_catalogue(tmp_path / "pl.po")
     assert keys(catalogue) == keys(template)
-    catalogue.add(("{count} mile", "{count} miles"), ("{count} mila", "{count} mile", "{count} mil"))
+    catalogue["{count} mile"].string = ("{count} mila", "{count} mile", "{count} mil")
     polish = Translation(catalogue)
     assert polish.gettext("Continue on {street}", street="Długa") == "Continue on Długa"
     miles = [polish.ngettext("{count} mile", "{count} miles", count) for count in (1, 22, 12)]

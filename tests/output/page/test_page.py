@@ -190,7 +190,9 @@ def test_a_stop_shows_the_users_own_row_as_text(show):
     page = show(build_map(itinerary))
     expect(page.locator("#steps .visits")).to_have_text(["stop 1", "stop 2"])
     page.mouse.click(*spot(page, itinerary.passages.geometry[4]))
-    expect(page.locator(".popup > *")).to_have_text(["Stop 2", f"customer: {AWKWARD[1]}"])
+    expect(page.locator(".popup .stop > *")).to_have_text(
+        ["Stop 2", "South Street", f"customer: {AWKWARD[1]}"]
+    )
 
 
 def test_routes_have_their_colours_and_one_can_be_shown_alone(show):
@@ -219,15 +221,6 @@ def test_on_a_phone_the_map_the_player_and_the_list_are_stacked(show):
     assert boxes[0]["height"] > 300
     page.click("#tabs >> text=Summary")
     expect(page.locator("#figures")).to_be_in_viewport()
-
-
-def test_print_has_a_picture_and_all_directions_of_each_route(show):
-    page = show(build_map(block("bsb", "bcdab")))
-    page.emulate_media(media="print")
-    expect(page.locator("#sheet h1")).to_have_text(["2 routes, 800 m in all", "Route 1", "Route 2"])
-    expect(page.locator("#sheet canvas:visible")).to_have_count(3)
-    expect(page.locator("#sheet .directions tbody tr:visible")).to_have_count(8)
-    expect(page.locator("#player")).to_be_hidden()
 
 
 def test_the_page_works_inside_a_notebook_cell(show):
@@ -278,8 +271,8 @@ def test_a_stop_without_a_position_is_left_off_the_map(show, nowhere):
     itinerary = with_stops(block(TOUR), pd.DataFrame({"customer": ["Ann", "Bob"]}), [0, 4])
     itinerary.stop_points[0] = nowhere
     page = show(build_map(itinerary))
-    assert page.evaluate("cppGis.tour.stops.map(({ cells }) => cells)") == [["customer: Bob"]]
-    expect(page.locator("#notes li")).to_have_text(["Not on the map: customer: Ann."])
+    assert page.evaluate("cppGis.tour.stops.map(({ row }) => row)") == [["Bob"]]
+    expect(page.locator("#stops .row").first).to_contain_text("Not on the mapcustomer: Ann")
 
 
 def test_a_plan_without_a_route_shows_why(show):

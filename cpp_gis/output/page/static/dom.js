@@ -55,6 +55,7 @@ const ICONS = {
   position: "M12 5a7 7 0 1 0 0 14 7 7 0 0 0 0-14M12 2v5M12 17v5M2 12h5M17 12h5",
   sound: "M3 9h4l5-4v14l-5-4H3ZM16 9a4 4 0 0 1 0 6M18.5 6a8 8 0 0 1 0 12",
   muted: "M3 9h4l5-4v14l-5-4H3ZM16 9l6 6M22 9l-6 6",
+  street: "M8 3 4 21M16 3l4 18M12 4v2M12 10.5v3M12 18v2",
   overview: "M4 9V4h5M15 4h5v5M20 15v5h-5M9 20H4v-5",
 };
 

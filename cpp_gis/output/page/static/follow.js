@@ -78,7 +78,6 @@ function buildFollowing(map, tour, state, change) {
   function show() {
     const { matcher, step } = journey;
     if (step !== state.step) change({ step });
-    else bookmark(step);
     const found = fix && !(fix.accuracy > VAGUEST_M);
     const mode = matcher.arrived ? "arrived" : !found ? "waiting" : matcher.onRoute ? "on" : "off";
     byId("guide").dataset.mode = mode;

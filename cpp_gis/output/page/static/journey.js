@@ -51,11 +51,11 @@ class Journey {
   // Where the crew has to halt, in order: each with its `place`, a `title` to show and say, and a `detail`.
   // A facility has a `step` too, whose instruction is what is said.
   #placeLandmarks() {
-    const stops = this.tour.stops.filter((stop) => stop.route === this.route.number);
-    const landmarks = stops.map(({ points: [x, y], passage, order, cells }) => ({
+    const stops = this.route.stops.filter((stop) => stop.points.length);
+    const landmarks = stops.map(({ points: [x, y], passage, order, row }) => ({
       place: this.path.nearest({ x: x * this.scale, y: y * this.scale }, passage.from, passage.to),
       title: `Stop ${order}`,
-      detail: cells.join(" · "),
+      detail: row.map((cell, i) => `${this.tour.stopColumns[i].name}: ${cell}`).join(" · "),
     }));
     const halts = this.route.steps.filter((step) => step.facility);
     landmarks.push(...halts.map((step) => ({ place: step.from, title: step.facility.title, detail: step.instruction, step })));

@@ -3,11 +3,12 @@
 const FONT = getComputedStyle(document.documentElement).getPropertyValue("--font");
 // From farther away than this, in metres per pixel, they would hide the streets.
 const NUMBERS_FROM = 1.7;
+const NUMBERS_ON_PAPER_FROM = 3.1;
 const NAMES_FROM = 2.2;
 const ARROWS_FROM = 9;
 const MOST_STARTS = 6;
 const MANY_ROUTES = 12;
-const LONGEST_PIN = 24;
+const LONGEST_PIN = 48;
 const PIXELS_PER_MILESTONE = 250 ** 2;
 const STRIDES = [1, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000];
 
@@ -36,22 +37,24 @@ class Space {
 function paintLabels(context, view, tour, state, { links, routes, lanes, groups }) {
   Object.assign(context, { textAlign: "center", textBaseline: "middle" });
   const space = new Space();
-  const badges = [
-    ...placeMarkers(view, tour, state, routes, space),
-    ...placeStops(view, tour, state, space),
-    ...placeNumbers(view, tour, state, routes, lanes, space),
-  ];
+  const badges = [...placeMarkers(view, tour, state, routes, space), ...placeStops(view, tour, state, space)];
+  // On paper, the names of the route's own streets come before its numbers and arrows.
+  const namedFirst = new Set(state.ink ? [...lanes.keys()].map((passage) => passage.link.name) : []);
+  paintNames(context, view, links.filter((link) => namedFirst.has(link.name)), lanes, space, state.ink);
+  badges.push(...placeNumbers(view, tour, state, routes, lanes, space));
   for (const group of [...groups].reverse()) {
     if (group.bold || view.metresPerPixel < ARROWS_FROM) paintArrows(context, view, group, space);
   }
-  if (view.metresPerPixel < NAMES_FROM) paintNames(context, view, links, lanes, space);
+  if (state.ink || view.metresPerPixel < NAMES_FROM) {
+    paintNames(context, view, links.filter((link) => !namedFirst.has(link.name)), lanes, space, state.ink && "#555555");
+  }
   for (const badge of badges.reverse()) paintBadge(context, badge);
 }
 
 function placeMarkers(view, tour, state, routes, space) {
   const pins = placePins(view, tour, routes);
   for (const { x, y, text } of pins) space.take(spread({ x, y, dx: 1, dy: 0 }, 6 * text.length), 12, true);
-  if (state.step || state.trip || tour.stops.length) return pins;
+  if (state.step || state.trip || tour.stops.some((stop) => stop.order)) return pins;
 
   // The numbers of the routes, or of one route's trips, each on a street of its own where there is room.
   const byTrip = showsTrips(tour, state);
@@ -84,10 +87,10 @@ function placePins(view, tour, routes) {
   for (const route of crowded("start") ? [] : routes) {
     const sharing = routes.filter((other) => isSame(other.start, route.start));
     const closed = sharing.every((other) => isSame(other.start, other.end));
-    if (sharing.length > 1 || routes.length === 1) pin(route.start, closed ? "Start and end" : "Start");
-    else pin(route.start, `Start ${route.number}`, { fill: route.colour });
+    if (sharing.length > 1 || routes.length === 1) pin(route.start, closed ? gettext("Start and end") : pgettext("of a route, on the map", "Start"));
+    else pin(route.start, gettext("Start {number}", { number: route.number }), { fill: route.colour });
   }
-  for (const route of crowded("end") ? [] : routes) if (!isSame(route.start, route.end)) pin(route.end, "End");
+  for (const route of crowded("end") ? [] : routes) if (!isSame(route.start, route.end)) pin(route.end, pgettext("of a route, on the map", "End"));
   // A label leans toward the middle, so that one at the edge of the map stays whole.
   const lean = ({ foot }) => Math.max(-1, Math.min(1, 4 * (foot.x / view.width - 0.5))) ** 3;
   return pins.map((each) => ({ ...each, x: each.foot.x - lean(each) * 3.5 * Math.max(each.text.length - 5, 0) }));
@@ -95,13 +98,29 @@ function placePins(view, tour, routes) {
 
 function placeStops(view, tour, state, space) {
   const shown = tour.stops.filter((stop) => view.sees(stop) && isStopShown(stop, state));
-  const badges = shown.map((stop) => {
+  const atPlace = new Map();
+  for (const stop of shown) {
+    const place = `${stop.points}`;
+    if (!atPlace.has(place)) atPlace.set(place, []);
+    atPlace.get(place).push(stop);
+  }
+  const badges = [...atPlace.values()].map((stops) => {
+    const [stop] = stops;
     const point = view.point(...stop.points);
     const fill = !stop.order ? tour.colours.unserved : hasManyColours(tour, state) ? colourOf(stop.passage.step, tour, state) : INK;
-    const text = space.take([point], 8) ? `${stop.order || "!"}` : "";
+    const label = stopsLabel(stops);
+    const text = space.take(spread({ ...point, dx: 1, dy: 0 }, 5 * Math.max(label.length - 2, 0)), 8) ? label : "";
     return { ...point, text, fill, size: text ? 10 : 4, square: true };
   });
   return badges.sort((a, b) => b.size - a.size);
+}
+
+// The stops at one place: "3", "3–5", or "3+" if the others do not follow at once.
+function stopsLabel([first, ...others]) {
+  const number = `${first.order || "!"}`;
+  if (!others.length) return number;
+  const areInTurn = others.every((stop, i) => stop.order === first.order + i + 1 && stop.passage.step.route === first.passage?.step.route);
+  return areInTurn ? `${number}–${others.at(-1).order}` : `${number}+`;
 }
 
 const isStopShown = (stop, state) => !stop.passage || isShown(stop.passage.step, state);
@@ -115,7 +134,7 @@ function placeNumbers(view, tour, state, routes, lanes, space) {
     const way = line.filter(Boolean).flat();
     const length = lengthOf(way);
     const distances = [24, 48, 72].filter((distance) => distance < length - 12);
-    if (current || view.metresPerPixel >= NUMBERS_FROM) distances.push(length / 2);
+    if (current || state.ink || view.metresPerPixel >= NUMBERS_FROM) distances.push(length / 2);
     const spots = distances.map((distance) => along(way, distance));
     const text = `${step.number}`;
     const spot = spots.find((at) => space.take(spread({ ...at, dx: 1, dy: 0 }, 5 * (text.length - 1)), 11)) ?? (step === current && spots[0]);
@@ -126,7 +145,7 @@ function placeNumbers(view, tour, state, routes, lanes, space) {
 
 // Close up, every step. From afar, every 5th, 10th, 20th and so on, which still shows the order.
 function milestones(view, tour, state, routes, lanes) {
-  const close = view.metresPerPixel < NUMBERS_FROM;
+  const close = view.metresPerPixel < (state.ink ? NUMBERS_ON_PAPER_FROM : NUMBERS_FROM);
   // Routes, trips and stops have numbers of their own.
   if (!close && (routes.length > 1 || (showsTrips(tour, state) && !state.trip) || tour.stops.length)) return [];
   const steps = routes.flatMap((route) => route.steps).filter((step) => lanes.has(step.passages[0]));
@@ -155,9 +174,8 @@ function paintBadge(context, { x, y, text, fill, size, foot, square, symbol, ink
   context.fillText(text, x + inset / 2, y + 0.5);
   if (!symbol) return;
   context.save();
-  context.translate(x - width / 2 + 3, y - 7);
-  context.scale(14 / 24, 14 / 24);
-  context.stroke(new Path2D(ICONS[symbol]));
+  context.transform(14 / 24, 0, 0, 14 / 24, x - width / 2 + 3, y - 7);
+  context.stroke(Object.assign(new Path2D(ICONS[symbol]), { data: ICONS[symbol] }));
   context.restore();
 }
 

@@ -3,6 +3,7 @@
 // When the map moves by itself, in metres per pixel: its closest view, and that of a step.
 const CLOSEST = 0.5;
 const READABLE = 0.9;
+const LEAST_FREE_PIXELS = 320;
 
 // Leaflet's Renderer keeps the canvas in place while the map pans and zooms.
 const TourLayer = L.Renderer.extend({
@@ -63,20 +64,27 @@ function scaleToFit(map, box, size, margin) {
 
 function showAt(map, box, scale) {
   const zoom = Math.floor(8 * Math.log2(scale) + 1e-6) / 8;
-  map.setView(map.unproject(middleOf(box), 0), zoom, { animate: false });
+  const aside = map.getSize().subtract(freeSize(map)).divideBy(2 * 2 ** zoom);
+  map.setView(map.unproject(middleOf(box).add(aside), 0), zoom, { animate: false });
 }
 
-// Shows the whole box, beside the legend if that is open.
+// The size of the part of the map that the legend leaves free.
+function freeSize(map) {
+  const covered = byId("legend").open ? byId("legend").offsetWidth + 10 : 0;
+  return map.getSize().subtract([covered, 0]);
+}
+
 function fitBox(map, box) {
-  const covered = byId("legend").open ? byId("legend").offsetWidth : 0;
-  const scale = scaleToFit(map, box, map.getSize().subtract([covered, 0]), 36);
-  showAt(map, [box[0], box[1], box[2] + covered / scale, box[3]], scale);
+  showAt(map, box, scaleToFit(map, box, freeSize(map), 36));
 }
 
 // Moves the map only if it must: to bring the first box into view, with as many of the others as
 // fit beside it, and with `closeUp` near enough to read.
 function reveal(map, layer, boxes, closeUp) {
-  const fitting = (box) => scaleToFit(map, box, map.getSize(), 50);
+  // On a phone, an open legend would leave no room.
+  if (freeSize(map).x < LEAST_FREE_PIXELS) byId("legend").open = false;
+  const size = freeSize(map);
+  const fitting = (box) => scaleToFit(map, box, size, 50);
   const now = 2 ** map.getZoom();
   const readable = (now * layer.view.metresPerPixel) / READABLE;
   const tooFar = closeUp && layer.view.metresPerPixel > NUMBERS_FROM && fitting(boxes[0]) > 1.5 * now;
@@ -89,7 +97,8 @@ function reveal(map, layer, boxes, closeUp) {
 }
 
 function isInView(map, box) {
-  const { min, max } = map.getPixelBounds();
+  const { min } = map.getPixelBounds();
+  const max = min.add(freeSize(map));
   const [left, top, right, bottom] = box.map((side) => side * 2 ** map.getZoom());
   return L.bounds(min.add([25, 25]), max.subtract([25, 25])).contains(L.bounds([left, top], [right, bottom]));
 }

@@ -4,12 +4,13 @@
 const NAME_TRIES = 25;
 const NAME_SPACING = 320;
 
-function paintNames(context, view, links, lanes, space) {
-  Object.assign(context, { font: `11px ${FONT}`, fillStyle: "#454d59", strokeStyle: PAPER, lineWidth: 3 });
+// On paper, with an `ink`, a name may overhang a short street by more: nobody can zoom in there.
+function paintNames(context, view, links, lanes, space, ink) {
+  Object.assign(context, { font: `11px ${FONT}`, fillStyle: ink ?? "#454d59", strokeStyle: ink ? "#fff" : PAPER, lineWidth: ink ? 4 : 3 });
   const placed = new Map();
   for (const { name, line, length, passes } of joinByName(links, view, lanes).sort((a, b) => b.length - a.length)) {
     const width = context.measureText(name).width;
-    if (length < 0.7 * width) continue;
+    if (length < (ink ? 0.4 : 0.7) * width) continue;
     if (!placed.has(name)) placed.set(name, []);
     const reach = Math.min(width, length) / 2;
     const aside = (passes * view.laneWidth) / 2 + 9;
@@ -18,7 +19,7 @@ function paintNames(context, view, links, lanes, space) {
       const at = length / 2 + ((turn % 2 ? turn : -turn) * NAME_TRIES) / 2;
       const [a, middle, b] = [-reach, 0, reach].map((offset) => along(line, at + offset));
       const bent = apart(a, b) < 1.96 * reach;
-      if (bent || !view.holds(middle) || placed.get(name).some((other) => apart(other, middle) < NAME_SPACING)) continue;
+      if (bent || !(ink ? [a, b] : [middle]).every((end) => view.holds(end)) || placed.get(name).some((other) => apart(other, middle) < NAME_SPACING)) continue;
 
       const upright = (b.x < a.x ? -1 : 1) / apart(a, b);
       const [dx, dy] = [(b.x - a.x) * upright, (b.y - a.y) * upright];

@@ -20,10 +20,11 @@ function paint(context, view, tour, state) {
 
   // Over any tiles too: a server's refusal can be a picture, which the browser takes for a tile.
   const close = width > 2.4;
-  stroke(links, { colour: close ? "#dad6cc" : "#d3cfc5", width: close ? 1.6 * width + 2 : 0.9 * width });
+  stroke(links, { colour: state.ink ? "#bbbbbb" : close ? "#dad6cc" : "#d3cfc5", width: close ? 1.6 * width + 2 : 0.9 * width });
   if (close) stroke(links, { colour: "#fff", width: 1.6 * width });
   stroke(tour.outline, { colour: AREA_COLOUR, width: 1.5, dashes: [10, 4, 2, 4] });
-  if (state.picked) stroke([state.picked], { colour: HALO_COLOUR, width: 3 * width + 10 });
+  const marked = [state.picked ?? [], state.found ?? []].flat().filter((thing) => thing.points.length > 2);
+  stroke(marked, { colour: paler(HALO_COLOUR, 0.3), width: 3 * width + 7 });
   const unserved = tour.unserved.filter((street) => view.sees(street));
   stroke(unserved, { colour: paler(tour.colours.unserved, 0.85), width: 1.6 * width });
   stroke(unserved, { colour: tour.colours.unserved, width, dashes: [0.01, 1.9 * width], cap: "round" });
@@ -64,7 +65,7 @@ function phaseOf(passage, { step: current, journey, following }) {
 }
 
 function lookOf(tour, state, { step, serve: serves }, phase) {
-  const own = serves || hasManyColours(tour, state) ? colourOf(step, tour, state) : tour.colours.deadhead;
+  const own = serves || (hasManyColours(tour, state) && !state.ink) ? colourOf(step, tour, state) : tour.colours.deadhead;
   // Among many routes, the ways to and from their districts would hide the districts.
   const faint = !serves && !state.route && tour.routes.length > MANY_ROUTES;
   const colour = { later: paler(own, 0.68), plain: faint ? paler(own, 0.6) : own, done: DONE_COLOUR, missed: tour.colours.unserved }[phase] ?? own;

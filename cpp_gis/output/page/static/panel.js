@@ -1,56 +1,14 @@
-// The panel beside the map, and the legend.
-
-function buildPanel(tour, state, actions) {
-  showSummary(tour);
-  const routeRows = buildRouteTable(tour, actions);
-  const steps = new List(
-    byId("steps"),
-    (step) => stepRow(tour, state, step, actions),
-    (row, step) => {
-      row.ariaCurrent = step === state.step;
-      row.classList.toggle("done", step.route === state.step?.route && step.index < state.step.index);
-      row.classList.toggle("missed", step.route === state.journey?.route && step.passages.some((passage) => state.journey.isMissed(passage)));
-      row.classList.toggle("related", step.passages.some((passage) => passage.link === state.picked));
-    },
-  );
-  const unserved = new List(
-    byId("unserved"),
-    (street) => unservedRow(tour, street, actions),
-    (row, street) => (row.ariaCurrent = street === state.picked),
-  );
-  const tabs = [...byId("tabs").querySelectorAll("[data-tab]")];
-  const openTab = (name) => {
-    byId("panel").dataset.tab = name;
-    for (const tab of tabs) tab.ariaPressed = tab.dataset.tab === name;
-  };
-  for (const tab of tabs) {
-    tab.onclick = () => openTab(tab.dataset.tab);
-    tab.hidden = tour[tab.dataset.tab]?.length === 0;
-  }
-  openTab(["steps", "unserved", "notes"].find((name) => tour[name].length) ?? "summary");
-
-  return {
-    update() {
-      steps.show(stepsShown(tour, state));
-      unserved.show(tour.unserved);
-      for (const [route, row] of routeRows) row.ariaCurrent = route === state.route;
-    },
-    scrollTo(item) {
-      openTab(item.reason === undefined ? "steps" : "unserved");
-      (item.reason === undefined ? steps : unserved).scrollTo(item);
-    },
-  };
-}
+// What the panel beside the map holds, and the legend.
 
 const stepsShown = (tour, state) => (state.trip ?? state.route ?? tour).steps;
 
 function showSummary(tour) {
   byId("headline").textContent = tour.headline;
-  byId("time").textContent = tour.routes.length === 1 ? `about ${tour.time}` : "";
+  byId("time").textContent = tour.routes.length === 1 ? gettext("about {time}", { time: tour.time }) : "";
   byId("quality").textContent = tour.quality;
   for (const [caption, value] of Object.entries(tour.figures)) {
     // The table of routes has it.
-    if (caption === "carried" && tour.routes.length > 1) continue;
+    if (caption === gettext("carried") && tour.routes.length > 1) continue;
     byId("figures").append(element("div", element("dt", caption), element("dd", value)));
   }
   byId("classes").append(...tour.classes.map((text) => element("li", text)));
@@ -62,14 +20,12 @@ function buildRouteTable(tour, actions) {
   const rows = new Map();
   if (tour.routes.length < 2) return rows;
   const columns = routeColumns(tour);
-  byId("routes").querySelector("thead").append(element("tr", ...["Route", ...Object.keys(columns)].map((head) => element("th", head))));
+  byId("routes").querySelector("thead").append(element("tr", ...[gettext("Route"), ...Object.keys(columns)].map((head) => element("th", head))));
   for (const route of [null, ...tour.routes]) {
     const cells = Object.values(columns).map(([field, ofAll]) => (route ? route[field] : ofAll));
-    const name = button("", null, ...(route ? [routeChip(route), ` ${route.name}`] : ["All"]));
-    name.title = route?.name ?? "";
-    name.ariaLabel = route ? `Show route ${route.number} alone` : "Show all routes";
+    const name = button("", null, ...(route ? [routeChip(route), ` ${route.name}`] : [gettext("All")]));
+    name.ariaLabel = route ? gettext("Show route {number} alone", { number: route.number }) : gettext("Show all routes");
     const row = element("tr", ...[name, ...cells].map((cell) => element("td", cell)));
-    row.classList.toggle("named", Boolean(route?.name));
     row.onclick = () => actions.showRoute(route);
     rows.set(route, row);
   }
@@ -81,8 +37,11 @@ function buildRouteTable(tour, actions) {
 // By its head, each column's field of a route and its value for all routes.
 function routeColumns(tour) {
   const trips = tour.routes.reduce((sum, route) => sum + route.tripCount, 0);
-  const work = tour.figures.carried ? { Trips: ["tripCount", trips], Carried: ["demand", tour.figures.carried] } : { Served: ["served", tour.figures.served] };
-  return { Length: ["length", tour.length], ...work, Time: ["time", tour.time] };
+  const carried = tour.figures[gettext("carried")];
+  const work = carried
+    ? { [gettext("Trips")]: ["tripCount", trips], [gettext("Carried")]: ["demand", carried] }
+    : { [gettext("Served")]: ["served", tour.figures[gettext("served")]] };
+  return { [gettext("Length")]: ["length", tour.length], ...work, [gettext("Time")]: ["time", tour.time] };
 }
 
 const routeChip = (route) => coloured(element("span.chip", route.number), route.colour);
@@ -92,17 +51,14 @@ function stepRow(tour, state, step, actions) {
   const parts = [element("span.number", number), icon(step.icon), stepWords(step)];
   const row = button(".row", () => actions.goTo(step, { closeUp: true }), ...parts);
   row.classList.toggle("halt", Boolean(step.facility));
-  row.title = [step.instruction, workOf(step)].filter(Boolean).join(": ");
   return coloured(row, colourOf(step, tour, state));
 }
 
 function stepWords(step) {
-  const work = element(step.work === "travel" ? "span.travels" : "span.serves", step.work);
+  const work = element(step.passages.some((passage) => passage.serve) ? "span.serves" : "span.travels", step.work);
   const way = step.passages.length ? [element("span", step.distance), step.visits ? element("span.visits", step.visits) : work] : [];
   return words(step.instruction, ...way, element("span.total", `${step.total} · ${step.time}`));
 }
-
-const workOf = (step) => [step.work, step.visits].filter(Boolean).join(", ");
 
 function words(main, ...details) {
   return element("span.words", element("span.instruction", main), element("span.details", ...details));
@@ -110,10 +66,10 @@ function words(main, ...details) {
 
 function unservedRow(tour, street, actions) {
   const text = words(street.reason, element("span", nameOf(street)), element("span.total", street.distance));
-  return coloured(button(".row", () => actions.showUnserved(street), icon("unserved"), text), tour.colours.unserved);
+  return coloured(button(".row", () => actions.show(street), icon("unserved"), text), tour.colours.unserved);
 }
 
-const nameOf = (street) => street.name || "Unnamed street";
+const nameOf = (street) => street.name || gettext("Unnamed street");
 
 function legendItems(tour, state) {
   const line = (stroke, width, more) => ({ d: "M3 7H27", stroke, "stroke-width": width, ...more });
@@ -124,19 +80,20 @@ function legendItems(tour, state) {
   const served = isMixed && !state.step ? INK : colour;
   const facility = (kind, text) => [tour.facilities.some((each) => each.kind === kind), text, { d: ICONS[kind], transform: "translate(8) scale(0.58)", fill: "none", stroke: INK, "stroke-width": 3 }];
   const items = [
-    [colour, "Served", line(served, 4), { d: "M22 7 12 2l2 5-2 5Z", fill: served }],
-    [colour, "Deadhead (travel only)", line(several ? served : tour.colours.deadhead, 3, { "stroke-dasharray": "6 3" })],
-    [tour.unserved.length, "Not served", line(tour.colours.unserved, 4, { "stroke-dasharray": "0 7", "stroke-linecap": "round" })],
-    [tour.outline.length, "Area", line(AREA_COLOUR, 1.5, { "stroke-dasharray": "9 3 2 3" })],
-    [colour, "Step number", { d: "M12 1.5h6a5.5 5.5 0 0 1 0 11h-6a5.5 5.5 0 0 1 0-11ZM13.5 5.5l2-1.5v6.5", fill: "none", stroke: served, "stroke-width": 1.5 }],
-    [tour.stops.length, "Stop, in order", { d: "M10 2h10v10H10Z", fill: INK }],
-    facility("dump", "Dump"),
-    facility("refill", "Refill point"),
-    facility("depot", "Depot"),
-    [state.step, "This step", line(HALO_COLOUR, 11), line(colour, 4)],
-    [state.step, "Done", line(DONE_COLOUR, 4)],
-    [state.journey, "Skipped or missed", line(tour.colours.unserved, 3, { "stroke-dasharray": "6 3" })],
-    [state.step, "Later", line(colour && paler(colour, 0.68), 4)],
+    [colour, gettext("Served"), line(served, 4), { d: "M22 7 12 2l2 5-2 5Z", fill: served }],
+    [colour, gettext("Deadhead (travel only)"), line(several && !state.ink ? served : tour.colours.deadhead, 3, { "stroke-dasharray": "6 3" })],
+    [tour.unserved.length, gettext("Not served"), line(tour.colours.unserved, 4, { "stroke-dasharray": "0 7", "stroke-linecap": "round" })],
+    [tour.outline.length, gettext("Area"), line(AREA_COLOUR, 1.5, { "stroke-dasharray": "9 3 2 3" })],
+    [colour, gettext("Step number"), { d: "M12 1.5h6a5.5 5.5 0 0 1 0 11h-6a5.5 5.5 0 0 1 0-11ZM13.5 5.5l2-1.5v6.5", fill: "none", stroke: served, "stroke-width": 1.5 }],
+    [tour.stops.some((stop) => stop.order), gettext("Stop, in order"), { d: "M10 2h10v10H10Z", fill: INK }],
+    [tour.stops.some((stop) => !stop.order), gettext("Not visited"), { d: "M10 2h10v10H10Z", fill: tour.colours.unserved }, { d: "M15 3.5v4.5M15 9v1.5", stroke: "#fff", "stroke-width": 1.6 }],
+    facility("dump", gettext("Dump")),
+    facility("refill", gettext("Refill point")),
+    facility("depot", gettext("Depot")),
+    [state.step, gettext("This step"), line(HALO_COLOUR, 11), line(colour, 4)],
+    [state.step, pgettext("legend: already driven", "Done"), line(DONE_COLOUR, 4)],
+    [state.journey, gettext("Skipped or missed"), line(tour.colours.unserved, 3, { "stroke-dasharray": "6 3" })],
+    [state.step, gettext("Later"), line(colour && paler(colour, 0.68), 4)],
   ];
   return items
     .filter(([applies]) => applies)

@@ -13,7 +13,7 @@ function buildPlayer(tour, state, actions) {
 
   function showPlayButton() {
     play.replaceChildren(icon(timer ? "pause" : "play"));
-    play.ariaLabel = timer ? "Pause" : "Play";
+    play.ariaLabel = timer ? gettext("Pause") : gettext("Play");
     byId("now").ariaLive = timer ? "off" : "polite";
   }
 
@@ -77,13 +77,14 @@ function nowShowing(tour, state) {
   const { step } = state;
   const route = tour.routes.length > 1 && (step?.route ?? state.route);
   if (!step) {
-    const count = `${stepsShown(tour, state).length.toLocaleString("en")} steps`;
-    const hint = element("span", state.trip?.facts ?? "Play, step through, or click any street.");
-    const shown = [route?.title, state.trip?.title].filter(Boolean).join(", ");
-    return [icon("start"), words(shown ? `${shown}: ${count}` : count, hint)];
+    const { length } = stepsShown(tour, state);
+    const count = ngettext("{count} step", "{count} steps", length, { count: numberText(length) });
+    const hint = element("span", state.trip?.facts ?? gettext("Play, step through, or click any street."));
+    return [icon("start"), words([route?.title, state.trip?.title, count].filter(Boolean).join(" · "), hint)];
   }
   const text = stepWords(step);
-  const place = `${route ? `Route ${route.number}, step` : "Step"} ${step.number} of ${step.route.steps.length}`;
+  const slots = { route: step.route.number, number: step.number, total: step.route.steps.length };
+  const place = route ? gettext("Route {route}, step {number} of {total}", slots) : gettext("Step {number} of {total}", slots);
   text.lastChild.prepend(element("b", place), ...(route?.name ? [element("span", route.name)] : []));
   return [icon(step.icon), text];
 }
@@ -93,7 +94,7 @@ function listenToKeys(keys) {
   const onKey = (event) => {
     if (byId("question").open || document.body.classList.contains("following")) return;
     if (!keys[event.key] || event.shiftKey || event.ctrlKey || event.altKey || event.metaKey) return;
-    const own = event.key === " " ? "button:not(.row), input:not(#slider), select, summary" : "input[type=text], textarea, select";
+    const own = event.key === " " ? "button:not(.row), input:not(#slider), select, summary" : "input[type=text], input[type=search], textarea, select";
     if (event.target.closest?.(own)) return;
     event.preventDefault();
     event.stopPropagation();

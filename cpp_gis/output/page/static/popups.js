@@ -41,15 +41,13 @@ function describe(thing, tour, state, actions) {
   };
   if (thing.use) {
     const visits = stepsShown(tour, state).filter((step) => step.facility === thing);
-    return popup(thing.title, ...paragraphs(thing.use), ...visits.map((step) => stepButton(step, `Step ${step.number}, after ${step.time}`)));
+    return popup(thing.title, ...paragraphs(thing.use), ...visits.map((step) => stepButton(step, gettext("Step {number}, after {time}", { number: step.number, time: step.time }))));
   }
-  if (thing.cells) {
-    const ofRoute = thing.route && tour.routes.length > 1 ? ` of ${uncapitalised(tour.routes[thing.route - 1].title)}` : "";
-    const arrival = thing.arrival && `Reached after ${thing.arrival}.`;
-    return popup(thing.order ? `Stop ${thing.order}${ofRoute}` : "Not visited", ...paragraphs(thing.problem, arrival, ...thing.cells));
-  }
-  const passes = passagesAlong(thing, tour, state).map(({ step, serve }) => stepButton(step, `Step ${step.number}, ${serve ? "serves" : "travels"}`));
-  const idle = state.trip ? "Not on this trip." : state.route ? "Not on this route." : "Needs no service, and is not passed.";
-  const remark = thing.reason ? `Not served. ${thing.reason}` : !passes.length && idle;
+  const passes = passagesAlong(thing, tour, state).map(({ step, serve }) => {
+    const slots = { number: step.number };
+    return stepButton(step, serve ? gettext("Step {number}, serves", slots) : gettext("Step {number}, travels", slots));
+  });
+  const idle = state.trip ? gettext("Not on this trip.") : state.route ? gettext("Not on this route.") : gettext("Needs no service, and is not passed.");
+  const remark = thing.reason ? gettext("Not served. {reason}", { reason: thing.reason }) : !passes.length && idle;
   return popup(nameOf(thing), ...paragraphs(remark), ...passes);
 }

@@ -6,7 +6,7 @@ function readTour(data, map) {
   for (const link of links) link.passages = [];
   const passages = rowsOf(data.passages, data.passages.link.map(() => ({})));
   const steps = rowsOf(data.steps, data.steps.number.map((_, index) => ({ index })));
-  const routes = data.routes.map((route, index) => ({ ...route, number: index + 1, steps: [] }));
+  const routes = data.routes.map((route) => ({ ...route, steps: [], stops: [] }));
 
   let route = -1;
   let first = 0;
@@ -25,9 +25,13 @@ function readTour(data, map) {
   const facilities = read(data.facilities);
   for (const step of steps) step.facility = facilities[step.facility];
   const outline = readLines(data.outline, data.unitsPerDegree, map);
-  const stops = read(data.stops);
-  for (const stop of stops) stop.passage = passages[stop.passage];
-  return { ...data, links, steps, routes, outline, unserved: read(data.unserved), stops, facilities };
+  const allStops = read(data.stops);
+  for (const stop of allStops) {
+    stop.passage = passages[stop.passage];
+    stop.passage?.step.route.stops.push(stop);
+  }
+  const stops = allStops.filter((stop) => stop.points.length);
+  return { ...data, links, steps, routes, outline, unserved: read(data.unserved), allStops, stops, facilities };
 }
 
 // Copies each column onto the rows. A column of texts holds each text once, and an index into them.

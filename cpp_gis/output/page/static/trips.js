@@ -17,8 +17,8 @@ function describeTrips(route) {
 const routeAlone = (tour, state) => state.route ?? (tour.routes.length === 1 ? tour.routes[0] : null);
 
 // Colours tell routes apart, and the trips of a route that is shown alone.
-const showsTrips = (tour, state) => routeAlone(tour, state)?.trips.length > 1;
-const colourOf = (step, tour, state) => (showsTrips(tour, state) ? step.trip : step.route).colour;
+const showsTrips = (tour, state) => !state.ink && routeAlone(tour, state)?.trips.length > 1;
+const colourOf = (step, tour, state) => state.ink ?? (showsTrips(tour, state) ? step.trip : step.route).colour;
 const hasManyColours = (tour, state) => tour.routes.length > 1 || showsTrips(tour, state);
 
 const isShown = (step, { route, trip }) => (!route || step.route === route) && (!trip || step.trip === trip);
@@ -44,7 +44,7 @@ function buildTripStrip(tour, state, actions) {
       if (shown !== route) {
         route = shown;
         buttons = route?.trips.map(tripButton) ?? [];
-        strip.replaceChildren(...(route ? buttons : [element("span", "Choose a route to see its trips and its load.")]));
+        strip.replaceChildren(...(route ? buttons : [element("span", gettext("Choose a route to see its trips and its load."))]));
       }
       const trip = state.step?.trip;
       route?.trips.forEach((each, index) => {

@@ -1,0 +1,78 @@
+// What the modules use of the scripts in ../static/. scripts.py joins those into classic.js, and exports these names.
+
+import type * as Leaflet from "leaflet";
+import type {
+  Actions, Box, Change, Link, Part, Passage, Point, Route, Selection, Shape, State, Step, Stop, Thing, Tour, Trip, UnservedStreet,
+} from "./types.js";
+
+type Child = Node | string | number;
+
+// dom.js
+export function byId(id: string): HTMLElement;
+export function element(spec: string, ...children: Child[]): HTMLElement;
+export function button(classes: string, onClick: () => void, ...children: Child[]): HTMLButtonElement;
+export function coloured<T extends HTMLElement>(node: T, colour: string): T;
+export function icon(name: string): SVGElement;
+
+// tour.js and trips.js
+export function readTour(data: unknown, map: Leaflet.Map): Tour;
+export function boxAround(things: { box: Box }[]): Box;
+export function boxOfStep(step: Step): Box;
+export function boxOfTour(tour: Tour, part: Route | Trip | null): Box;
+export function stepsFrom(step: Step): Step[];
+export function isShown(step: Step, selection: Selection): boolean;
+export function colourOf(step: Step, tour: Tour, selection: Selection): string;
+export function buildTripStrip(tour: Tour, state: State, actions: Actions): Part;
+
+// lanes.js, layer.js and paint.js
+export class View {
+  constructor(map: Leaflet.Map, scale: number, left: number, top: number, width: number, height: number);
+  scale: number;
+  left: number;
+  top: number;
+  metresPerPixel: number;
+  point(x: number, y: number): Point;
+  line(shape: Shape): Point[];
+}
+export class TourLayer extends Leaflet.Layer {
+  constructor(options: { tour: Tour; state: State });
+  view: View;
+  repaint(): void;
+}
+export function apart(a: Point, b: Point): number;
+export function lengthOf(line: Point[]): number;
+export function along(line: Point[], distance: number): Point & { dx: number; dy: number; next: number };
+export function middleOf(box: Box): Leaflet.Point;
+export function metresPerUnit(map: Leaflet.Map, box: Box): number;
+export function scaleToFit(map: Leaflet.Map, box: Box, size: Point, margin: number): number;
+export function fitBox(map: Leaflet.Map, box: Box): void;
+export function reveal(map: Leaflet.Map, layer: TourLayer, boxes: Box[], closeUp: boolean): void;
+export function paint(context: object, view: View, tour: Tour, selection: Selection): void;
+
+// panel.js, player.js and popups.js
+export function showSummary(tour: Tour): void;
+export function buildRouteTable(tour: Tour, actions: Actions): Map<Route | null, HTMLElement>;
+export function routeColumns(tour: Tour): Record<string, [field: "length" | "served" | "demand" | "time", ofAll: string]>;
+export function routeChip(route: Route): HTMLElement;
+export function stepsShown(tour: Tour, state: State): Step[];
+export function stepRow(tour: Tour, state: State, step: Step, actions: Actions): HTMLElement;
+export function unservedRow(tour: Tour, street: UnservedStreet, actions: Actions): HTMLElement;
+export function nameOf(street: { name: string }): string;
+export function legendItems(tour: Tour, selection: Selection): HTMLElement[];
+export function buildLegend(map: Leaflet.Map, tour: Tour, state: State): Part;
+export function buildPlayer(tour: Tour, state: State, actions: Actions): Part & { pause(): void };
+export function thingAt(map: Leaflet.Map, view: View, latlng: Leaflet.LatLng, tour: Tour, state: State): Thing | null;
+export function passagesAlong(street: Link | UnservedStreet, tour: Tour, state: State): Passage[];
+export function describe(thing: Exclude<Thing, Stop>, tour: Tour, state: State, actions: Actions): HTMLElement;
+
+// phone.js
+export function recall(key: string): any;
+
+// follow.js and journey.js
+export function buildFollowing(map: Leaflet.Map, tour: Tour, state: State, change: Change): void;
+export class Journey {
+  constructor(tour: Tour, route: Route, map: Leaflet.Map);
+  static keyOf(tour: Tour, route: Route): string;
+  route: Route;
+  isMissed(passage: Passage): boolean;
+}

@@ -1,0 +1,162 @@
+// The plan as `readTour` returns it, and the state of the page.
+
+export type Point = { x: number; y: number };
+/** Left, top, right and bottom, in pixels of the map at zoom 0. */
+export type Box = number[];
+
+/** A line or a point in pixels of the map at zoom 0, as [x, y, x, y, ...]. */
+export interface Shape {
+  points: number[];
+  box: Box;
+}
+
+export interface Link extends Shape {
+  name: string;
+  passages: Passage[];
+}
+
+export interface Passage {
+  link: Link;
+  forward: 0 | 1;
+  serve: 0 | 1;
+  step: Step;
+  /** Metres along the route, once a journey on it has begun. */
+  from: number;
+  to: number;
+}
+
+export interface Step {
+  /** Among the steps of all routes, from 0. */
+  index: number;
+  number: number;
+  route: Route;
+  trip?: Trip;
+  passages: Passage[];
+  facility?: Facility;
+  icon: string;
+  instruction: string;
+  work: string;
+  visits: string;
+  distance: string;
+  /** The distance and the time from the start of the route to the end of the step. */
+  total: string;
+  time: string;
+  loadText?: string;
+  from: number;
+  to: number;
+}
+
+export interface Trip {
+  title: string;
+  steps: Step[];
+  box: Box;
+}
+
+export interface Route {
+  number: number;
+  name: string;
+  title: string;
+  colour: string;
+  length: string;
+  served: string;
+  demand: string;
+  time: string;
+  seconds: number;
+  steps: Step[];
+  passages: Passage[];
+  stops: Stop[];
+  trips: Trip[];
+  start: number[];
+  end: number[];
+  box: Box;
+}
+
+/** Without a position it has no points. One that no route visits has no passage, and the order 0. */
+export interface Stop extends Shape {
+  passage?: Passage;
+  order: number;
+  /** 1 on the right of the vehicle, -1 on its left, or 0. */
+  side: number;
+  arrival: string;
+  problem: string;
+  /** The user's own cells, one for each of the tour's `stopColumns`. */
+  row: string[];
+}
+
+export interface StopColumn {
+  name: string;
+  isPosition: boolean;
+  isAddress: boolean;
+}
+
+export interface Facility extends Shape {
+  title: string;
+  kind: string;
+  use: string;
+}
+
+export interface UnservedStreet extends Shape {
+  name: string;
+  reason: string;
+  metres: number;
+  distance: string;
+}
+
+export type Thing = Link | Stop | Facility | UnservedStreet;
+
+export interface Tour {
+  headline: string;
+  figures: Record<string, string>;
+  quality: string;
+  fingerprint: string;
+  time: string;
+  notes: string[];
+  credit: string;
+  imperial: boolean;
+  colours: { deadhead: string; unserved: string; facility: string };
+  tiles: { url: string; osm: boolean } | null;
+  links: Link[];
+  steps: Step[];
+  routes: Route[];
+  unserved: UnservedStreet[];
+  facilities: Facility[];
+  stopColumns: StopColumn[];
+  /** In order of route and visit, and then those that are not visited. */
+  allStops: Stop[];
+  /** Those that have a position. */
+  stops: Stop[];
+}
+
+/** What a picture of the plan shows. */
+export interface Selection {
+  /** The route, and the trip of it, that is shown alone. */
+  route: Route | null;
+  trip?: Trip | null;
+  /** For paper: the one colour of the route. */
+  ink?: string;
+}
+
+export interface State extends Selection {
+  trip: Trip | null;
+  step: Step | null;
+  picked: Thing | null;
+  /** The links of the street that was searched for. */
+  found: Link[];
+  journey: import("./classic.js").Journey | null;
+  following: boolean;
+}
+
+export type Change = (changes: Partial<State>, how?: { playing?: boolean }) => void;
+
+export interface Actions {
+  goTo(step: Step | null, how?: { closeUp?: boolean; playing?: boolean }): void;
+  showRoute(route: Route | null, trip?: Trip | null): void;
+  overview(): void;
+  /** Moves the map to a thing and opens its popup. `street` has the links to mark along with it. */
+  show(thing: Thing, street?: Link[]): void;
+}
+
+/** A piece of the page that follows the state. */
+export interface Part {
+  update(): void;
+}
