@@ -1,6 +1,7 @@
 """What the solver is asked: links, their costs, and the rules for turning."""
 
 import math
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.errors import InputError
+from cpp_gis.solver.networkx_links import links_of
 
 Terminal: TypeAlias = int | str | Literal["anywhere"] | None
 
@@ -112,6 +114,32 @@ class Problem:
         for name, value in fields.items():
             object.__setattr__(self, name, value)
         self._check()
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        weight: str | None = "weight",
+        required: str | Iterable[Sequence[Any]] | None = None,
+        *,
+        start: Any = None,
+        end: Any = None,
+    ) -> "Problem":
+        """Make a link of each edge, in the order of ``graph.edges``.
+
+        Parameters
+        ----------
+        graph
+            The edges of a ``Graph`` or ``MultiGraph`` are two-way, and those of a directed graph one-way.
+        weight
+            The attribute with an edge's cost. An edge without it costs 1.
+        required
+            The attribute that is true of the edges to serve, or a list of them, each as ``(u, v)`` or
+            ``(u, v, key)``. Default: all.
+        start, end
+            Nodes, as for a `Problem`.
+        """
+        return cls(*links_of(graph, weight, required), start=start, end=end)
 
     @property
     def service(self) -> Floats:
