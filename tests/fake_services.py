@@ -133,14 +133,15 @@ class FakeServices(HTTPServer):
         if int(frame[1] or USUAL_MAXSIZE) < self.needed_bytes:
             return as_json({"elements": [], "remark": "runtime error: Query run out of memory."})
         found = {}
+        tagged = [element for element in self.elements.values() if element["tags"]]
         for kind, filters, corners in STATEMENT.findall(query):
             numbers = [float(number) for number in corners.split()]
             polygon = shapely.Polygon(zip(numbers[1::2], numbers[::2], strict=True))
             shapely.prepare(polygon)
             conditions = [(key, re.compile(pattern or ".")) for key, pattern in FILTER.findall(filters)]
-            for element in self.elements.values():
+            for element in tagged:
                 tags = element["tags"]
-                is_kind = tags and kind in (element["type"], "nwr")
+                is_kind = kind in (element["type"], "nwr")
                 if is_kind and all(pattern.search(tags.get(key, "")) for key, pattern in conditions):
                     parts = self.with_members(element)
                     nodes = [(part["lon"], part["lat"]) for part in parts if part["type"] == "node"]

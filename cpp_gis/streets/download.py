@@ -1,6 +1,7 @@
 """Streets, addresses and place boundaries from OpenStreetMap's services."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,12 +15,15 @@ from cpp_gis.files.areas import Area, read_area, read_around
 from cpp_gis.files.geodesy import LocalProjection
 from cpp_gis.files.osm.data import ADDRESSES, STREETS, OsmData, Topic
 from cpp_gis.files.osm.overpass import parse_reply
+from cpp_gis.options.kinds import Point
+from cpp_gis.streets.corridor import widened
 from cpp_gis.streets.from_osm import streets_from_osm
-from cpp_gis.streets.model import Profile, Streets
+from cpp_gis.streets.model import Excerpt, Profile, Streets
 from cpp_gis.streets.profiles import check_profile
 from cpp_gis.streets.remote import queries
 from cpp_gis.streets.remote.cache import cached, first_part
 from cpp_gis.streets.surroundings import Points, Surroundings
+from cpp_gis.units import parse_point
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +61,7 @@ def download_streets(
         Whose traffic rules apply: ``"drive"``, ``"truck"``, ``"bike"`` or ``"walk"``.
     reach
         Points outside the area, as latitude and longitude, that the tour must get to, such as a depot.
+        The margin widens until the ways there are found, and could not be much shorter.
     refresh
         Download anew, ignoring the cache.
 
@@ -74,19 +79,36 @@ def download_streets(
         polygon, warnings = place_boundary(place, refresh)
     else:
         polygon, warnings = read_around(around) if area is None else read_area(area), ()
-    reach = list(reach)
-    streets = _download(_surroundings(polygon, reach, MARGINS_M[rules]), rules, refresh)
+    points = [parse_point(point) for point in reach]
+    streets = widened(_excerpt(polygon, rules, refresh, points, MARGINS_M[rules]))
     for warning in streets.warnings:
         log.warning(warning)
-    addresses = partial(download_addresses, polygon, reach, refresh)
-    return replace(streets, area=polygon, warnings=(*warnings, *streets.warnings), address_source=addresses)
+    return replace(streets, warnings=(*warnings, *streets.warnings))
+
+
+def _excerpt(area: Area, profile: Profile, refresh: bool, reach: Sequence[Point], margin_m: float) -> Streets:
+    surroundings = _surroundings(area, list(reach), margin_m)
+    address_margin_m = max(margin_m, ADDRESS_MARGIN_M)
+    return replace(
+        _download(surroundings, profile, refresh),
+        area=area,
+        address_source=partial(download_addresses, area, reach, refresh, address_margin_m),
+        excerpt=Excerpt(
+            surroundings.outline, tuple(reach), margin_m, partial(_excerpt, area, profile, refresh)
+        ),
+    )
 
 
 def _surroundings(polygon: Area, reach: list[Any], margin_m: float) -> Surroundings:
     surroundings = Surroundings.of(polygon, reach, margin_m)
     if surroundings.size_km2 <= limits.MAX_DOWNLOAD_KM2:
         return surroundings
-    if reach and Surroundings.of(polygon, (), margin_m).size_km2 <= limits.MAX_DOWNLOAD_KM2:
+    is_widened = margin_m > ADDRESS_MARGIN_M
+    if (
+        reach
+        and not is_widened
+        and Surroundings.of(polygon, (), margin_m).size_km2 <= limits.MAX_DOWNLOAD_KM2
+    ):
         raise InputError(
             "A start, end, dump or refill is too far from the area to download the streets between them. "
             "Are its latitude and longitude swapped? Give it as LAT,LON."
@@ -108,7 +130,11 @@ def _download(surroundings: Surroundings, profile: Profile, refresh: bool) -> St
         return reply
 
     def fetch() -> dict[str, Any]:
-        log.info("Downloading streets and turn restrictions from %s", OVERPASS.url)
+        log.info(
+            "Downloading the streets and turn restrictions of %.0f km² from %s",
+            surroundings.size_km2,
+            OVERPASS.url,
+        )
         with first_part(_request(ways), fetch_ways) as reply:
             more = ask_overpass(relations, surroundings.size_km2)
             return {**reply, "elements": reply["elements"] + more["elements"]}
@@ -120,11 +146,13 @@ def _download(surroundings: Surroundings, profile: Profile, refresh: bool) -> St
     return cached(_request(ways, relations), fetch, use, refresh, former)
 
 
-def download_addresses(area: Area, reach: Points = (), refresh: bool = False) -> OsmData:
+def download_addresses(
+    area: Area, reach: Points = (), refresh: bool = False, margin_m: float = ADDRESS_MARGIN_M
+) -> OsmData:
     """Download all addresses in and around an area. The request holds the outline, and no one's address."""
     from cpp_gis.streets.remote.services import OVERPASS, ask_overpass
 
-    surroundings = _surroundings(area, list(reach), ADDRESS_MARGIN_M)
+    surroundings = _surroundings(area, list(reach), margin_m)
     query = queries.address_query(surroundings.outline)
 
     def fetch() -> dict[str, Any]:

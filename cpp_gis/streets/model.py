@@ -1,6 +1,6 @@
 """The one form that every source of streets takes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -52,6 +52,19 @@ class Origin(NamedTuple):
     checksum: int
 
 
+class Excerpt(NamedTuple):
+    """The part of a larger map that was downloaded or read: all that touches the ``outline``.
+
+    That lies ``margin_m`` beyond the area and the points to ``reach``, given as latitude and longitude.
+    ``fetch`` gives the streets for other points and another margin.
+    """
+
+    outline: BaseGeometry
+    reach: tuple[tuple[float, float], ...]
+    margin_m: float
+    fetch: Callable[[Sequence[tuple[float, float]], float], "Streets"]
+
+
 @dataclass(frozen=True, eq=False)
 class Streets:
     """A street network under one profile's traffic rules.
@@ -93,6 +106,8 @@ class Streets:
         For internal use: reads or downloads the map's addresses, when a job needs them.
     closed_exits
         The exits of roundabouts that are closed to the profile, which directions still count.
+    excerpt
+        For internal use: how to get more streets, if these are only a part of their source.
     """
 
     links: gpd.GeoDataFrame
@@ -106,3 +121,4 @@ class Streets:
     origin: Origin | None = field(default=None, repr=False)
     address_source: Callable[[], OsmData] | None = field(default=None, repr=False)
     closed_exits: tuple[ClosedExit, ...] = ()
+    excerpt: Excerpt | None = field(default=None, repr=False)

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,19 +11,22 @@ from typing import Any
 import geopandas as gpd
 
 from cpp_gis.errors import InputError
-from cpp_gis.files.areas import read_area
+from cpp_gis.files.areas import Area, read_area
 from cpp_gis.files.graphml import read_graphml
 from cpp_gis.files.layers import FORMAT_NAMES, is_layer, is_layer_address
 from cpp_gis.files.opening import existing_file, head, head_text
 from cpp_gis.files.osm.data import ADDRESSES
 from cpp_gis.files.osm.pbf import is_pbf
 from cpp_gis.files.osm.read import read_osm, unpacked_map
+from cpp_gis.options.kinds import Point
+from cpp_gis.streets.corridor import widened
 from cpp_gis.streets.from_graph import streets_from_graph
 from cpp_gis.streets.from_osm import streets_from_osm
 from cpp_gis.streets.layers.options import LayerOptions
-from cpp_gis.streets.model import Profile, Streets
+from cpp_gis.streets.model import Excerpt, Profile, Streets
 from cpp_gis.streets.profiles import check_profile
 from cpp_gis.streets.surroundings import Points, Surroundings
+from cpp_gis.units import parse_point
 
 log = logging.getLogger(__name__)
 
@@ -60,6 +63,7 @@ def read_streets(
         or a box as west, south, east, north. A large PBF file is read only around it.
     reach
         Points outside the area, as latitude and longitude, that the tour must get to, such as a depot.
+        What is read of a large PBF file widens until it holds the ways there.
     oneway_column, name_column
         A line layer's columns, where they are not recognised. ``"none"`` means that it has none.
     oneway_values
@@ -92,14 +96,21 @@ def read_streets(
     elif is_layer_address(source):
         streets = _read_layer(source, rules, options, str(source))
     else:
-        near = None if polygon is None else Surroundings.of(polygon, reach, FILE_MARGIN_M)
-        streets = _read_file(existing_file(source), rules, options, near)
+        points = [] if polygon is None else [parse_point(point) for point in reach]
+        streets = widened(_read_file(existing_file(source), rules, options, polygon, points, FILE_MARGIN_M))
     for warning in streets.warnings:
         log.warning(warning)
     return replace(streets, area=polygon)
 
 
-def _read_file(file: Path, profile: Profile, options: LayerOptions, near: Surroundings | None) -> Streets:
+def _read_file(
+    file: Path,
+    profile: Profile,
+    options: LayerOptions,
+    area: Area | None,
+    reach: Sequence[Point],
+    margin_m: float,
+) -> Streets:
     """Tell the format by content, since a download is often saved under any name."""
     log.info("Reading %s", file)
     with unpacked_map(file) as plain:
@@ -115,9 +126,14 @@ def _read_file(file: Path, profile: Profile, options: LayerOptions, near: Surrou
         options.refuse(str(file))
         if form == "graphml":
             return streets_from_graph(read_graphml(plain), profile, str(file))
+        near = None if area is None else Surroundings.of(area, reach, margin_m)
         window = near.holds if near else None
         source = f"{file} around the area" if near and form == "pbf" else str(file)
-        streets = streets_from_osm(read_osm(plain, window=window), profile, source)
+        data = read_osm(plain, window=window)
+        streets = streets_from_osm(data, profile, source)
+    if near and data.is_excerpt:
+        fetch = partial(_read_file, file.absolute(), profile, options, area)
+        streets = replace(streets, area=area, excerpt=Excerpt(near.outline, tuple(reach), margin_m, fetch))
     # Few runs need the addresses, so they are read on demand, from the file as the user has it.
     return replace(streets, address_source=partial(read_osm, file.absolute(), ADDRESSES, window))
 

@@ -108,6 +108,8 @@ class OsmData:
     node_tags: dict[int, Tags] = field(default_factory=dict)
     ways: dict[int, Way] = field(default_factory=dict)
     relations: dict[int, Relation] = field(default_factory=dict)
+    is_excerpt: bool = False
+    """Whether only a part of the file was read."""
     _areas: dict[int, Relation] = field(default_factory=dict)
     _other_ways: "dict[int, array[int]]" = field(default_factory=dict)
 

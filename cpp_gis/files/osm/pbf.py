@@ -87,7 +87,7 @@ class _Reader:
     """The passes over one file."""
 
     def __init__(self, stream: BinaryIO, topic: Topic, window: Window | None) -> None:
-        self.data = OsmData(topic)
+        self.data = OsmData(topic, is_excerpt=window is not None)
         self._stream = stream
         self._window = window
         # The offset of each block of nodes, with their lowest and highest id.

@@ -14,7 +14,7 @@ TYPE = "cpp-gis plan"
 # since a reader ignores fields that it does not know. Renaming one or changing its meaning does.
 FORMAT = 3
 
-NOT_STORED: Mapping[type, tuple[str, ...]] = {Streets: ("tags", "origin", "address_source")}
+NOT_STORED: Mapping[type, tuple[str, ...]] = {Streets: ("tags", "origin", "address_source", "excerpt")}
 """The map's raw data, from which only a new plan could be made."""
 
 

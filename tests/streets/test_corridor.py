@@ -1,0 +1,125 @@
+"""A depot outside the area, with a road there that leaves the straight line."""
+
+from itertools import pairwise
+
+import osmium
+import pytest
+import shapely
+
+import cpp_gis
+from tests.addresses.villages import Village, lat_lon
+from tests.fake_services import FakeServices, busy
+
+AROUND = (*lat_lon(100, 0), 150)
+DEPOT = lat_lon(6000, 0)
+
+
+def road(*corners):
+    """Give a node every 500 m, and each stretch as a way of its own."""
+    points = [tuple(map(round, xy)) for xy in shapely.segmentize(shapely.LineString(corners), 500).coords]
+    return list(pairwise(points))
+
+
+def region(folder, *roads, **tags):
+    """Draw two villages 6 km apart, and the roads between them. The tags are those of the first road."""
+    villages = Village(folder)
+    villages.street("Home Street", (0, 0), (200, 0))
+    villages.street("Yard Lane", (6000, 0), (6200, 0))
+    for number, corners in enumerate(roads):
+        for stretch in road(*corners):
+            villages.street(f"Road {number}", *stretch, **({} if number else tags))
+    return villages
+
+
+STRAIGHT = [(200, 0), (6000, 0)]
+OVER_THE_BRIDGE = [(200, 0), (3100, 3000), (6000, 0)]
+ZIGZAG = [(200, 0), *((x, 800 if x % 1000 else -800) for x in range(500, 6000, 500)), (6000, 0)]
+OVER_THE_BRIDGE_M = 2 * (2900**2 + 3000**2) ** 0.5
+
+
+@pytest.fixture(params=["download", "large file"])
+def plan_from_excerpt(request, monkeypatch, tmp_path):
+    def plan(file, **options):
+        if request.param == "download":
+            with FakeServices.running(monkeypatch, tmp_path, file):
+                return cpp_gis.plan_tour(around=AROUND, **options)
+        monkeypatch.setattr("cpp_gis.files.osm.pbf.WHOLE_FILE_NODES", 0)
+        return cpp_gis.plan_tour(as_pbf(file), around=AROUND, **options)
+
+    return plan
+
+
+def as_pbf(file):
+    packed = file.with_suffix(".pbf")
+    with osmium.SimpleWriter(packed) as writer:
+        for item in osmium.FileProcessor(file):
+            writer.add(item)
+    return packed
+
+
+def assert_is_as_from_the_region(plan_from_excerpt, file, **options):
+    plan = plan_from_excerpt(file, **options)
+    from_region = cpp_gis.plan_tour(file, around=AROUND, **options)
+    assert plan.summary.length_m == pytest.approx(from_region.summary.length_m)
+    assert plan.warnings == from_region.warnings
+    plan.save(file.parent / "tour", "gpx")
+    assert cpp_gis.load_plan(file.parent / "tour").summary == plan.summary
+    return plan
+
+
+@pytest.mark.parametrize(
+    ("roads", "tags"),
+    [
+        ([OVER_THE_BRIDGE], {}),
+        ([ZIGZAG, OVER_THE_BRIDGE], {}),
+        ([STRAIGHT, OVER_THE_BRIDGE], {"access": "private"}),
+        ([STRAIGHT, OVER_THE_BRIDGE], {"access": "destination"}),
+    ],
+    ids=["only way", "shorter way", "private road", "no through route"],
+)
+def test_the_way_beyond_the_margin_is_found(plan_from_excerpt, tmp_path, roads, tags):
+    file = region(tmp_path, *roads, **tags).save()
+    plan = assert_is_as_from_the_region(plan_from_excerpt, file, start=DEPOT, serve="name=Home Street")
+    assert plan.summary.length_m == pytest.approx(2 * OVER_THE_BRIDGE_M + 400, abs=5)
+
+
+def test_the_way_back_is_found_too(plan_from_excerpt, tmp_path):
+    file = region(tmp_path, STRAIGHT, OVER_THE_BRIDGE, oneway="yes").save()
+    plan = assert_is_as_from_the_region(plan_from_excerpt, file, start=DEPOT, serve="name=Home Street")
+    assert plan.summary.length_m == pytest.approx(OVER_THE_BRIDGE_M + 5800 + 400, abs=5)
+
+
+@pytest.mark.parametrize("depot", [DEPOT, lat_lon(50, 0)])
+def test_a_direct_way_needs_one_download(monkeypatch, tmp_path, depot):
+    file = region(tmp_path, STRAIGHT, OVER_THE_BRIDGE).save()
+    with FakeServices.running(monkeypatch, tmp_path, file) as services:
+        cpp_gis.download_streets(around=AROUND, reach=[depot])
+    assert len(services.requests) == 2  # the streets, and their restrictions
+
+
+def test_a_widened_download_works_offline_the_next_time(monkeypatch, tmp_path):
+    with FakeServices.running(monkeypatch, tmp_path, region(tmp_path, OVER_THE_BRIDGE).save()) as services:
+        first = cpp_gis.download_streets(around=AROUND, reach=[DEPOT])
+        services.stop()
+        second = cpp_gis.download_streets(around=AROUND, reach=[DEPOT])
+    assert second.links.equals(first.links)
+    assert not second.warnings
+
+
+def test_if_no_more_can_be_had_the_streets_at_hand_are_used(monkeypatch, tmp_path):
+    with FakeServices.running(
+        monkeypatch, tmp_path, region(tmp_path, ZIGZAG, OVER_THE_BRIDGE).save()
+    ) as services:
+        services.mishaps += [None, None, busy(403)]
+        plan = cpp_gis.plan_tour(around=AROUND, start=DEPOT, serve="name=Home Street")
+    assert plan.summary.length_m > 4 * OVER_THE_BRIDGE_M
+    (warning,) = plan.warnings
+    assert "known only within 1 km" in warning
+    assert "403" in warning
+
+
+def test_the_search_has_an_end(monkeypatch, tmp_path):
+    file = region(tmp_path, [(200, 0), (3100, 40_000), (6000, 0)]).save()
+    with FakeServices.running(monkeypatch, tmp_path, file):
+        (warning,) = cpp_gis.download_streets(around=AROUND, reach=[DEPOT]).warnings
+    assert "known only within 16 km" in warning
