@@ -28,7 +28,9 @@ PORT = 28417
 STOPS = "customer,lat,lon\nA,47.99915,11.001\nB,47.99915,11.006\n"
 START = (47.9991007, 11.0)
 # Beyond the margin of a download, so that the way there is fetched too.
-DEPOT = (48.012, 11.0)
+# For most depots the corners of the outline, and so the name of the cache entry, hang on the last bit of a
+# sine, which differs between processors. For this one they do not.
+DEPOT = (48.015, 10.998)
 VILLAGE = TOWN.parent / "reported" / "houses.osm"
 ADDRESSES = VILLAGE.with_suffix(".csv")
 VILLAGE_CIRCLE = (48.0, 11.002, "500m")
