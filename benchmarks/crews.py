@@ -100,7 +100,7 @@ def five(maps):
     yield COLUMNS
     for name in ("london", "baltimore", "heidelberg"):
         if name in maps:
-            plan = from_depot(maps, name, "`--routes 5`", ("--routes", "5"))
+            plan = from_depot(maps, name, "`--routes 5`", ("--routes", "5"), routes=5)
             yield plan.row, not plan.run.faults and plan.gap < 0.05
 
 
@@ -108,7 +108,7 @@ def stops(maps):
     yield COLUMNS
     with tempfile.TemporaryDirectory() as folder:
         for job, sheet in stop_sheets(maps, Path(folder)):
-            plan = from_depot(maps, "heidelberg", job, ("--serve", str(sheet)), any_streets=True)
+            plan = from_depot(maps, "heidelberg", job, ("--serve", str(sheet)), serve=sheet)
             yield plan.row, not plan.run.faults and plan.gap < 0.02
 
 
@@ -131,7 +131,7 @@ def stop_sheets(maps, folder):
 def city(maps):
     yield COLUMNS
     if "milan" in maps:
-        plan = from_depot(maps, "milan", "`--routes 40`", ("--routes", "40"))
+        plan = from_depot(maps, "milan", "`--routes 40`", ("--routes", "40"), routes=40)
         yield plan.row, not plan.run.faults and plan.run.peak_gib < 2
 
 
@@ -139,7 +139,7 @@ def limits(maps):
     """Time limits, which must hold at any number of routes."""
     yield COLUMNS
     for name, flags, checking in (
-        ("london", ("--routes", "10000", "--time-limit", "2"), {}),
+        ("london", ("--routes", "10000", "--time-limit", "2"), {"routes": 10000}),
         ("heidelberg", ("--max-length", "1km", "--time-limit", "2"), {"max_length": 1000}),
     ):
         if name in maps:
@@ -147,7 +147,7 @@ def limits(maps):
             yield plan.row, not plan.run.faults
     if "milan" in maps:
         flags = ("--routes", "40", "--time-limit", "40")
-        plan = from_depot(maps, "milan", f"`{' '.join(flags)}`", flags)
+        plan = from_depot(maps, "milan", f"`{' '.join(flags)}`", flags, routes=40)
         yield plan.row, not plan.run.faults
 
 

@@ -31,7 +31,7 @@ def tours(jobs, maps):
     yield "map", "options", "links served", "tour km", "gap", *SPENT
     for name, flags, most_gap in jobs:
         if name in maps:
-            result = run(maps[name], *flags.split(), side_penalties="turn-penalty" in flags)
+            result = run(maps[name], *flags.split(), left_turn_penalty=50 if "left-turn" in flags else None)
             links = sum(line.properties["serve"] for line in result.written.routes[0])
             row = name, flags and f"`{flags}`", f"{links:,}", f"{result.summary['length_m'] / 1000:,.1f}"
             row += gap(result), *result.spent

@@ -32,7 +32,7 @@ def refuse(maps):
         if name in maps:
             options = {"profile": "truck", "capacity": "8t", "demand": "300kg/km", "max_time": SHIFT_S}
             times = {"facility_time": "15min", "service_speed": "6km/h"}
-            yield row(name, plan(maps[name], times, start=depot, dump=tuple(tips), **options))
+            yield row(name, plan(maps[name], **times, start=depot, dump=tuple(tips), **options))
 
 
 def gritting(maps):
@@ -46,7 +46,7 @@ def gritting(maps):
             ]
             options = {"profile": "truck", "demand": "70kg/km", "passes": "lanes", "first": (MAIN_ROADS,)}
             times = {"facility_time": "15min", "minimize": "time"}
-            yield row(name, plan(maps[name], times, fleet=fleet, refill=(west, east), **options))
+            yield row(name, plan(maps[name], **times, fleet=fleet, refill=(west, east), **options))
 
 
 def parcels(maps):
@@ -55,7 +55,7 @@ def parcels(maps):
         if name in maps:
             options = {"capacity": "500kg", "demand": "kg", "stop_side": "right", "stop_time": 120}
             others = {"serve": parcel_sheet(maps[name]), "facility_time": "20min", "minimize": "time"}
-            result = plan(maps[name], others, start=depot, max_time=SHIFT_S, **options)
+            result = plan(maps[name], **others, start=depot, max_time=SHIFT_S, **options)
             cells, is_met = row(name, result)
             yield (*cells, sum(bool(stop["route"]) for stop in result.written.stops)), is_met
 
@@ -71,21 +71,21 @@ def parcel_sheet(path):
     return pd.DataFrame({"lat": lat, "lon": lon, "kg": rng.integers(1, 21, PARCELS)})
 
 
-def plan(path, unchecked, **checked):
-    """Run the command with all these options, and the checker with those that it knows."""
+def plan(path, **options):
+    """Run the command with all these options, and hold its plan against them."""
 
     def text(value):
         return ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
 
     with tempfile.TemporaryDirectory() as folder:
         flags = []
-        for name, value in (unchecked | checked).items():
+        for name, value in options.items():
             values = value if name in ("dump", "refill", "first") else [value]
             if name in ("fleet", "serve"):
                 values = [Path(folder, f"{name}.csv")]
                 pd.DataFrame(value).map(text).to_csv(values[0], index=False)
             flags += [f"--{name.replace('_', '-')}={text(each)}" for each in values]
-        return run.__wrapped__(path, *flags, near_m=100, any_streets="serve" in unchecked, **checked)
+        return run.__wrapped__(path, *flags, near_m=100, **options)
 
 
 def row(name, result):

@@ -1,6 +1,5 @@
 """Ways to plan a tour in a test, each of which shows the result to the checker."""
 
-import inspect
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -10,11 +9,8 @@ import pytest
 
 import cpp_gis
 from cpp_gis.cli import main
-from cpp_gis.units import parse_duration
-from tests.checker import assert_sound, find_faults
+from tests.checker import Asked, assert_sound
 from tests.planning.towns import Town
-
-CHECKED_OPTIONS = set(inspect.signature(find_faults).parameters)
 
 
 @pytest.fixture
@@ -26,24 +22,20 @@ def town(tmp_path):
 def checked_plan(tmp_path):
     """Call `plan_tour` on an OSM file and check what it saves. `checking` overrides the checker's options."""
 
+    def saved(plan, name):
+        plan.save(tmp_path / name, formats=["geojson"])
+        return tmp_path / name
+
     def plan(osm_file, checking=None, **options):
         table = {"fleet": pd.DataFrame(map(_as_cells, options["fleet"]))} if "fleet" in options else {}
         result = cpp_gis.plan_tour(Path(osm_file), **options | table)
-        result.save(tmp_path / "checked", formats=["geojson"])
-        known = {name: value for name, value in options.items() if name in CHECKED_OPTIONS}
-        for name in ("serve", "skip", "avoid"):
-            given = known.get(name, [])
-            given = given if isinstance(given, list) else [given]
-            known[name] = [selector for selector in given if isinstance(selector, str)]
-            if len(known[name]) < len(given) or "done" in options:
-                known["any_streets"] = True
-        known["usual_times"] = not any(
-            "speed" in name or name.endswith("_time") for name in options.keys() - {"max_time"}
-        )
-        if isinstance(known.get("stop_time"), str):
-            known["stop_time"] = parse_duration(known["stop_time"])
-        known["side_penalties"] = bool({"left_turn_penalty", "right_turn_penalty"} & options.keys())
-        assert_sound(tmp_path / "checked", Path(osm_file), **known | (checking or {}))
+        known = Asked.known(options) | {"check_times": True}
+        done = options.get("done", [])
+        known["done"] = [
+            saved(source, f"checked-done-{number}") if isinstance(source, cpp_gis.Plan) else source
+            for number, source in enumerate(done if isinstance(done, list | tuple) else [done])
+        ]
+        assert_sound(saved(result, "checked"), Path(osm_file), **known | (checking or {}))
         return result
 
     return plan

@@ -1,5 +1,6 @@
-"""Holds a written tour against the raw map. Shares no code with the package."""
+"""Holds a written plan against the raw map and the job's own inputs. Shares no code with the package."""
 
-from tests.checker.verdict import assert_sound, find_faults
+from tests.checker.asked import Asked
+from tests.checker.verdict import assert_sound, find_faults, refusal_faults
 
-__all__ = ["assert_sound", "find_faults"]
+__all__ = ["Asked", "assert_sound", "find_faults", "refusal_faults"]

@@ -75,6 +75,7 @@ def faults(town, tmp_path):
         (tmp_path / "tour.geojson").write_text(json.dumps({"features": tour}))
         (tmp_path / "unserved.geojson").write_text(json.dumps({"features": left}))
         (tmp_path / "summary.json").write_text(json.dumps(summary))
+        options.setdefault("routes", len(by_route))
         if oneway is None:
             return "\n".join(find_faults(tmp_path, place.path, **options))
         lines = [line(*map(place.at, name)) for name in WAYS]
@@ -172,7 +173,9 @@ def test_a_spoiled_tour_is_rejected(faults, case, fault):
 
 
 def test_the_checker_imports_nothing_from_the_package():
-    for module in set(Path(__file__).parent.glob("*.py")) - {Path(__file__)}:
+    for module in Path(__file__).parent.rglob("*.py"):
+        if module.name.startswith("test_"):
+            continue
         assert "cpp_gis" not in module.read_text(encoding="utf-8")
 
 
@@ -180,6 +183,6 @@ def test_a_delay_that_is_missing_or_unaccounted_for(faults):
     # Each passage here takes 10 s, as 100 m do at 36 km/h.
     at_36 = {name: {"maxspeed": "36"} for name in WAYS}
     signals = {"node_tags": {"B": {"highway": "traffic_signals"}}}
-    assert not faults(ways=at_36, usual_times=True)
-    assert "s, not of 12 to 21 s" in faults(ways=at_36, drawn=signals, usual_times=True)
-    assert "delay of 7.0 s" in faults(ways=at_36 | {"AB": {"maxspeed": "120"}}, usual_times=True)
+    assert not faults(ways=at_36, check_times=True)
+    assert "s, not of 12 to 21 s" in faults(ways=at_36, drawn=signals, check_times=True)
+    assert "delay of 7.0 s" in faults(ways=at_36 | {"AB": {"maxspeed": "120"}}, check_times=True)

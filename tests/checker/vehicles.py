@@ -20,7 +20,7 @@ class Terms:
     max_length: float | None = None
     max_time: float | None = None
     name: str = ""
-    count: int = 1
+    count: float = 1
 
     @property
     def is_cycle(self):
@@ -31,6 +31,7 @@ def list_vehicles(common, fleet, facilities):
     """`fleet` is a list of dicts, each with a name of its own. Where one is silent, the common terms hold."""
     rows = (vars(common) | row for row in fleet or [{}])
     vehicles = [Terms(**{k: tuple(v) if np.ndim(v) else v for k, v in row.items()}) for row in rows]
+    vehicles = [own for own in vehicles if own.count]
     return [replace(own, start=facilities[0]) if own.is_cycle and facilities else own for own in vehicles]
 
 
@@ -61,8 +62,8 @@ def vehicle_faults(written, terms, near_m):
             if limit and stated[key] > limit + ROUNDING_M:
                 yield f"route {number} exceeds the limit on {key}"
     for own, routes in Counter(terms).items():
-        if own.name and routes > own.count:
-            yield f"{own.name} drives {routes} routes"
+        if routes > own.count:
+            yield f"{own.name or 'the fleet'} drives {routes} routes"
 
 
 def halts(written, vehicles, terms, facilities, near_m):

@@ -37,25 +37,43 @@ class Written:
     summary: dict
     stops: list
 
+    @property
+    def numbered(self):
+        return [(route[0].properties["route"], route) for route in self.routes]
+
+    @property
+    def passages(self):
+        return [line for route in self.routes for line in route]
+
+    @property
+    def serving(self):
+        return [line for line in self.passages if line.properties["serve"]]
+
 
 def read_written(folder):
     routes = defaultdict(list)
-    for line in _lines(Path(folder, "tour.geojson")):
+    for line in read_lines(Path(folder, "tour.geojson")):
         routes[line.properties["route"]].append(line)
     summary = json.loads(Path(folder, "summary.json").read_text(encoding="utf-8"))
-    return Written(list(routes.values()), _lines(Path(folder, "unserved.geojson")), summary, _stops(folder))
+    return Written(
+        list(routes.values()), read_lines(Path(folder, "unserved.geojson")), summary, read_stops(folder)
+    )
 
 
-def _stops(folder):
+def read_stops(folder):
     if not Path(folder, "stops.csv").exists():
         return []
     with Path(folder, "stops.csv").open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 
-def _lines(path):
+def read_lines(path):
+    return lines_of(json.loads(path.read_text(encoding="utf-8"))["features"])
+
+
+def lines_of(features):
     lines = []
-    for feature in json.loads(path.read_text(encoding="utf-8"))["features"]:
+    for feature in features:
         points = [point for point, _ in groupby(to_point(*xy) for xy in feature["geometry"]["coordinates"])]
         lines.append(Line(feature["properties"], points * (1 if points[1:] else 2)))
     return lines
@@ -73,7 +91,8 @@ def shape_faults(written):
 
 
 def figure_faults(written, objective):
-    summary, passages = written.summary, [line for route in written.routes for line in route]
+    summary = written.summary
+    passages = written.passages
     for line in passages + written.unserved:
         if not isclose(line.properties["length_m"], length_m(line.points), abs_tol=ROUNDING_M, rel_tol=1e-4):
             yield f"the length of {line} is not that of its geometry"

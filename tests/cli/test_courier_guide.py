@@ -2,9 +2,7 @@
 
 import pandas as pd
 
-from cpp_gis import sample_path
-from tests.checker import assert_sound
-from tests.cli.test_docs import blocks, commands
+from tests.cli.test_docs import blocks, check, commands
 
 GUIDE = "docs/guides/courier.md"
 
@@ -19,4 +17,4 @@ def test_the_guide(tmp_path, monkeypatch, command):
         stops = pd.read_csv(tmp_path / words[-1] / "stops.csv", index_col="parcel")
         assert (stops["route"].count(), stops["route"].nunique()) == (24, routes)
         assert list(stops.index[stops["found_by"] != "house"]) == ["P20"]
-        assert_sound(words[-1], sample_path(), any_streets=True, start=(60.17584, 24.95087), near_m=5)
+        check(words)

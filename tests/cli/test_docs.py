@@ -4,16 +4,13 @@ import re
 import shlex
 from pathlib import Path
 
-import pandas as pd
 import pytest
 import shapely
 import typer
 
 from cpp_gis.cli.app import app
-from cpp_gis.options.option import Group
-from cpp_gis.options.table import Options
 from cpp_gis.streets.samples import sample_path
-from tests.checker import assert_sound
+from tests.checker import Asked, assert_sound
 from tests.fake_services import FakeServices
 
 ROOT = Path(__file__).parents[2]
@@ -48,39 +45,14 @@ def commands(block):
     return [words[1:] for words in lines if words[:1] == ["cpp-gis"]]
 
 
-def point(text):
-    return text if text in (None, "anywhere") else ADDRESSES.get(text) or tuple(map(float, text.split(",")))
-
-
-def sites(files):
-    return [(row.latitude, row.longitude) for file in files for row in pd.read_csv(file).itertuples()]
-
-
 def check(arguments):
-    """Show the checker what a command wrote. Other tests see to which streets are chosen."""
+    """Show the checker what a command wrote."""
     given = typer.main.get_command(app).commands["plan"].make_context("plan", arguments[1:]).params
-    options = Options.parse(given)
-    as_typed = ("profile", "both_sides", "capacity", "demand", "first", "passes", "stop_side", "objective")
-    known = {name: given[name] for name in as_typed if given[name]}
-    known |= options.given_in(Group.VEHICLE)
-    if given["fleet"]:
-        vehicles = pd.read_csv(given["fleet"]).to_dict("records")
-        known["fleet"] = [vehicle | {"start": point(vehicle["start"])} for vehicle in vehicles]
-    assert_sound(
-        given["folder"] or "tour",
-        Path(given["streets"] or sample_path()),
-        start=point(given["start"]),
-        end=point(given["end"]),
-        dump=sites(given["dump"] or ()),
-        refill=sites(given["refill"] or ()),
-        max_length=options.max_length_m,
-        max_time=options.max_time_s,
-        stop_time=options.stop_s,
-        side_penalties=any(value for name, value in given.items() if name.endswith("penalty")),
-        any_streets=True,
-        near_m=100,
-        **known,
-    )
+    options = {name: value for name, value in Asked.known(given).items() if value}
+    options |= {name: ADDRESSES[given[name]] for name in ("start", "end") if given[name] in ADDRESSES}
+    if given["place"]:
+        options["area"] = CENTRE
+    assert_sound(given["folder"] or "tour", Path(given["streets"] or sample_path()), near_m=100, **options)
 
 
 @pytest.mark.parametrize("page", sorted(set(EXAMPLES) - TESTED_APART))

@@ -144,7 +144,7 @@ def test_a_limited_plan_says_what_is_done_and_what_its_bound_covers(command, blo
         "plan", block.path, "--done", "first", "--routes", 1, "--max-length", 450, "--profile", "walk"
     )
     assert "200 m before (33% of the wanted streets)" in outcome.out and "for these streets" in outcome.out
-    assert_sound("tour", block.path, profile="walk", skip=["name=AB"], max_length=450)
+    assert_sound("tour", block.path, profile="walk", done="first", routes=1, max_length=450)
 
 
 def test_ctrl_c_stops_the_search_and_writes_the_best_tour(command, block, monkeypatch):

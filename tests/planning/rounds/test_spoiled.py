@@ -18,7 +18,8 @@ def sound(tmp_path_factory):
     options = {"start": place.at("A"), "dump": [place.at("D")], "capacity": 9, "demand": "kg"}
     options |= {"first": ["name=AB"], "stop_side": "right", "stop_time": 60}
     stops = pd.DataFrame(spots, columns=["lat", "lon"]).assign(kg=[4, 5, 3, 3])
-    return place, cpp_gis.plan_tour(place.path, serve=stops, **options), options
+    options["serve"] = stops
+    return place, cpp_gis.plan_tour(place.path, **options), options
 
 
 @pytest.fixture
