@@ -1,0 +1,64 @@
+"""Plan a job day by day, and show each plan or refusal to the independent checker."""
+
+import shlex
+from dataclasses import dataclass, field
+from math import inf
+
+import pandas as pd
+
+import cpp_gis
+from tests.checker import Asked, find_faults, refusal_faults
+
+
+@dataclass
+class Outcome:
+    plans: int = 0
+    refusal: str = ""
+    faults: list = field(default_factory=list)
+
+
+def run_job(job, folder):
+    """Leave the inputs and plans in `folder`, with the commands that make them in `commands.txt`."""
+    folder.mkdir(parents=True, exist_ok=True)
+    options = {name: _stored(value, folder / f"{name}.csv") for name, value in job.options.items()}
+    streets = job.district.streets(options["profile"])
+    outcome = Outcome()
+    days = [folder / f"day-{day + 1}" for day in range(job.days)]
+    for number, day in enumerate(days):
+        today = options | {"done": days[:number]}
+        checking = Asked.known(today) | {"near_m": inf, "check_times": True}
+        # Written first, since a crash or a hang leaves no second chance.
+        with (folder / "commands.txt").open("a", encoding="utf-8") as file:
+            print(_command(job.district.path, today | {"format": job.formats, "output": day}), file=file)
+        try:
+            plan = cpp_gis.plan_tour(streets, **today)
+        except cpp_gis.InputError as error:
+            outcome.refusal = str(error)
+            outcome.faults = refusal_faults(outcome.refusal, job.district.raw, **checking)
+            break
+        plan.save(day, formats=job.formats)
+        outcome.plans += 1
+        outcome.faults = find_faults(day, job.district.raw, **checking)
+        if outcome.faults or not plan.summary.routes:
+            break
+    return outcome
+
+
+def _stored(value, path):
+    """Put a table into a file, as a user of the command has it."""
+    if isinstance(value, list):
+        return [_stored(each, path) for each in value]
+    if isinstance(value, pd.DataFrame):
+        value.to_csv(path, index=False)
+        return path
+    return value
+
+
+def _command(path, options):
+    words = ["cpp-gis", "plan", str(path)]
+    for name, values in options.items():
+        for value in values if isinstance(values, list) else [values]:
+            words.append(f"--{name.replace('_', '-')}")
+            if value is not True:
+                words.append("{},{}".format(*value) if isinstance(value, tuple) else str(value))
+    return shlex.join(words)
