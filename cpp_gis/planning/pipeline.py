@@ -9,6 +9,7 @@ from typing import Any
 from cpp_gis.errors import spelled
 from cpp_gis.files.columns import counted
 from cpp_gis.options.table import Options
+from cpp_gis.planning.earlier.done import read_done
 from cpp_gis.planning.formulation import formulate
 from cpp_gis.planning.itinerary import Itinerary
 from cpp_gis.planning.job import Job, warn
@@ -16,7 +17,7 @@ from cpp_gis.planning.layout import lay_out
 from cpp_gis.planning.locate.link_index import LinkIndex
 from cpp_gis.planning.locate.terminals import snap_terminals
 from cpp_gis.planning.rounds.classes import with_classes
-from cpp_gis.planning.rounds.cutting import cut_to_loads
+from cpp_gis.planning.rounds.cutting import cut_links
 from cpp_gis.planning.rounds.demand import with_demand
 from cpp_gis.planning.rounds.fleet import Fleet, read_fleet, with_addresses_found
 from cpp_gis.planning.select.access import fit_to_vehicle
@@ -53,8 +54,9 @@ def _job(source: Any, options: Options) -> tuple[Job, Fleet]:
     index = LinkIndex(fit_to_vehicle(load_streets(source, options, fleet.places), options))
     fleet = with_addresses_found(fleet, index)
     job = with_demand(with_classes(select(index, options), index, options), fleet, options)
-    job, pieces = cut_to_loads(job, fleet, options)
-    job = without_done(job, pieces, index, fleet, options)
+    done = read_done(index, options.done) if options.done else None
+    job, pieces = cut_links(job, done, fleet, options)
+    job = without_done(job, pieces, done, fleet, options)
     is_cut = len(job.open) > len(index.streets.links)
     return snap_terminals(job, LinkIndex(job.streets) if is_cut else index, fleet, options), fleet
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.errors import spelled
@@ -37,13 +38,18 @@ MISSING_SHARE = 0.1
 MISSING_M, MISSING_SHARE_IF_SHORT = 25.0, 0.4
 # Passes are counted at these shares of a link's length.
 COUNTED_AT = np.array([0.11, 0.31, 0.51, 0.71, 0.91])
+# A line that ends this near to a link was cut from it. Further off, the map has been redrawn.
+CUT_FROM_WITHIN_M = 0.05
+# Whether the service ends there is judged this far to either side.
+BESIDE_END_M = 0.5
 PROGRESS_SEGMENTS = 25
 
 
 class Followed(NamedTuple):
-    """An earlier plan: the ``stretches`` that it served, and the stops that it ``visited``, if it says."""
+    """An earlier plan: the ``stretches`` that it served, their lines' ``ends``, and any stops visited."""
 
     stretches: Floats
+    ends: Floats
     visited: VisitedStops | None
 
 
@@ -81,6 +87,22 @@ class Done:
         is_done &= ~is_piece | self.is_tracked[parent, None]
         return np.where(is_done, times.clip(1), times * is_piece)
 
+    def breaks(self) -> tuple[Ints, Floats]:
+        """Return the links and shares at which the plans' service breaks off, as it may at a depot."""
+        ends = np.vstack([np.zeros((0, 2)), *(plan.ends for plan in self.plans)])
+        near = self.index.near(ends, CUT_FROM_WITHIN_M)
+        link = near["link"].to_numpy(np.int64)
+        along_m = near["along_m"].to_numpy(float)
+        length_m = self.index.length_m[link]
+        passages = 2 * link[:, None] + np.arange(2)
+        before, after = (
+            times_covered(self.index, self.served, passages, along_m[:, None] + step_m)
+            for step_m in (-BESIDE_END_M, BESIDE_END_M)
+        )
+        is_inside = np.minimum(along_m, length_m - along_m) > BESIDE_END_M
+        is_break = is_inside & (before != after).any(axis=1)
+        return link[is_break], along_m[is_break] / length_m[is_break]
+
     def without_listed_stops(self) -> "Done":
         """Leave out the plans that say which stops they visited."""
         return replace(self, plans=[plan for plan in self.plans if plan.visited is None])
@@ -96,7 +118,7 @@ def read_done(index: LinkIndex, values: Sequence[Any]) -> Done:
     tracked = _tracked(index, [source.segments for source in sources])
     plans, warnings = [], []
     for value, source, own_tracked in zip(values, sources, tracked, strict=True):
-        own = [Followed(_served(index, plan), plan.visited) for plan in source.plans]
+        own = [_followed(index, plan) for plan in source.plans]
         plans += own
         warnings += source.warnings
         warnings += [f"Left out of {spelled('done')}: {error}" for error in source.errors]
@@ -108,11 +130,12 @@ def read_done(index: LinkIndex, values: Sequence[Any]) -> Done:
     return Done(index, plans, _stacked([*tracked, tiny]), warn(*warnings))
 
 
-def _served(index: LinkIndex, plan: PlanRecord) -> Floats:
+def _followed(index: LinkIndex, plan: PlanRecord) -> Followed:
     if plan.served.empty:
-        return _stacked([])
+        return Followed(_stacked([]), np.zeros((0, 2)), plan.visited)
     lines = index.projection.to_metres(plan.served.geometry.to_numpy())
-    return stretches_along(index, lines, TOUR_WITHIN_M, TOUR_PIECE_M)
+    ends = shapely.get_coordinates(shapely.get_point(lines[:, None], [0, -1]))
+    return Followed(stretches_along(index, lines, TOUR_WITHIN_M, TOUR_PIECE_M), ends, plan.visited)
 
 
 def _tracked(index: LinkIndex, sources: list[list[Segment]]) -> list[Floats]:

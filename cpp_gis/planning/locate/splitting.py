@@ -1,8 +1,10 @@
 """Make junctions in the middle of links, so that a route or a trip can begin or end there."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
@@ -15,6 +17,9 @@ from cpp_gis.streets.model import Restriction, Streets
 # A point this near to a junction, or to a bend, is put there.
 SNAP_M = 1.0
 
+# A link, and a share of its length.
+Spot: TypeAlias = tuple[int, float]
+
 
 class Pieces(NamedTuple):
     """For each link, the ``parent`` that it was cut from, and the two shares of that which it ``span``s."""
@@ -25,16 +30,26 @@ class Pieces(NamedTuple):
 
 def junctions_at(job: Job, links: list[int], shares: list[float]) -> tuple[Job, list[int]]:
     """Return the junction at a share of each link's length, and the job with links split where need be."""
-    spots: list[tuple[int, float]] = []
-    for link, share in zip(links, shares, strict=True):
-        bends = _along(shapely.get_coordinates(job.streets.links.geometry.iloc[link]))
-        known = np.array([0, 1, *(other for its_link, other in spots if its_link == link), *bends])
-        near = known[np.abs(known - share) * job.length_m[link] <= SNAP_M]
-        spots.append((link, float(near[0]) if len(near) else share))
+    spots = snapped(job, zip(links, shares, strict=True))
     cuts = np.array([spot for spot in spots if 0 < spot[1] < 1]).reshape(-1, 2)
     split, pieces = split_links(job, cuts[:, 0].astype(np.int64), cuts[:, 1])
     at = [(pieces.parent[:, None] == link) & (pieces.span == share) for link, share in spots]
     return split, [int(split.ends[is_there][0]) for is_there in at]
+
+
+def snapped(job: Job, spots: Iterable[Spot], cuts: Iterable[Spot] = ()) -> list[Spot]:
+    """Move each spot to any junction, cut, earlier spot or bend that is very near it."""
+    taken = defaultdict(list)
+    for link, share in cuts:
+        taken[link].append(share)
+    moved = []
+    for link, share in spots:
+        bends = _along(shapely.get_coordinates(job.streets.links.geometry.iloc[link]))
+        known = np.array([0, 1, *taken[link], *bends])
+        near = known[np.abs(known - share) * job.length_m[link] <= SNAP_M]
+        taken[link].append(float(near[0]) if len(near) else share)
+        moved.append((link, taken[link][-1]))
+    return moved
 
 
 def split_links(job: Job, link: Ints, share: Floats) -> tuple[Job, Pieces]:

@@ -1,4 +1,4 @@
-"""Cut into pieces the links that take more than a load, or whose stops take much of a shift."""
+"""Cut into pieces the links that take more than a load or much of a shift, or are partly done."""
 
 from dataclasses import replace
 
@@ -8,8 +8,9 @@ from cpp_gis.arrays import Floats, Ints
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.options.loads import LOAD_TOLERANCE, Amount
 from cpp_gis.options.table import Options
+from cpp_gis.planning.earlier.done import Done
 from cpp_gis.planning.job import Job, Stops, either_way
-from cpp_gis.planning.locate.splitting import SNAP_M, Pieces, split_links
+from cpp_gis.planning.locate.splitting import SNAP_M, Pieces, snapped, split_links
 from cpp_gis.planning.rounds.fleet import Fleet
 from cpp_gis.planning.rounds.passes import wanted_passes
 from cpp_gis.solver.fleet.model import MOST_ROUTES
@@ -19,12 +20,15 @@ from cpp_gis.streets.model import Restriction
 SHIFT_SHARE = 0.5
 
 
-def cut_to_loads(job: Job, fleet: Fleet, options: Options) -> tuple[Job, Pieces]:
+def cut_links(job: Job, done: Done | None, fleet: Fleet, options: Options) -> tuple[Job, Pieces]:
     """Return the job with its links cut, and the part of an uncut link that each of its links is."""
     link, share = _by_length(job, fleet)
     if job.stops:
         crowded, between = _between_stops(job, job.stops, fleet, options)
         link, share = np.r_[link, crowded], np.r_[share, between]
+    if done:
+        begun, left_off = _where_service_broke_off(job, done, link, share)
+        link, share = np.r_[link, begun], np.r_[share, left_off]
     count = len(job.open)
     job, pieces = split_links(job, link, share)
     # A cut is no place to turn round. Each new link begins at one.
@@ -56,6 +60,15 @@ def _by_length(job: Job, fleet: Fleet) -> tuple[Ints, Floats]:
     count = np.ceil(loads).astype(np.int64).clip(1)
     link = np.repeat(np.arange(len(count)), count - 1)
     return link, (np.arange(len(link)) - np.searchsorted(link, link) + 1) / count[link]
+
+
+def _where_service_broke_off(job: Job, done: Done, cut: Ints, cut_at: Floats) -> tuple[Ints, Floats]:
+    """Cut where earlier plans left off, unless a cut is there already."""
+    breaks = snapped(job, zip(*done.breaks(), strict=True), zip(cut, cut_at, strict=True))
+    link, share = np.array(breaks, float).reshape(-1, 2).T
+    link = link.astype(np.int64)
+    is_needed = (share > 0) & (share < 1) & either_way(job.wanted)[link]
+    return link[is_needed], share[is_needed]
 
 
 def _between_stops(job: Job, stops: Stops, fleet: Fleet, options: Options) -> tuple[Ints, Floats]:

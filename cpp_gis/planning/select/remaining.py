@@ -8,10 +8,9 @@ from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.errors import spelled
 from cpp_gis.files.columns import counted
 from cpp_gis.options.table import Options
-from cpp_gis.planning.earlier.done import Done, read_done
+from cpp_gis.planning.earlier.done import Done
 from cpp_gis.planning.job import DONE, EITHER, Job, Stops, either_way, warn
 from cpp_gis.planning.locate.coverage import times_covered
-from cpp_gis.planning.locate.link_index import LinkIndex
 from cpp_gis.planning.locate.splitting import Pieces
 from cpp_gis.planning.matching.stops import StopList, match_places, match_stops
 from cpp_gis.planning.rounds.cutting import stop_loads
@@ -20,10 +19,9 @@ from cpp_gis.planning.rounds.passes import passes_left, stop_directions, wanted_
 from cpp_gis.planning.select.last_resort import last_resorts
 
 
-def without_done(job: Job, pieces: Pieces, index: LinkIndex, fleet: Fleet, options: Options) -> Job:
-    """Count the passes that are done, on the ``pieces`` of the links of the index."""
-    if options.done:
-        done = read_done(index, options.done)
+def without_done(job: Job, pieces: Pieces, done: Done | None, fleet: Fleet, options: Options) -> Job:
+    """Count the passes that are done, on the ``pieces`` of the links that ``done`` was matched to."""
+    if done:
         passes = _passes(done, pieces)
         warnings = done.warnings
         if stops := job.stops:
@@ -67,7 +65,7 @@ def _done_stops(
 
     current = StopList.of_rows(stops.rows, stops.points.to_numpy(), stops.found)
     is_done, is_changed = np.zeros((2, len(parent)), bool)
-    for stretches, visited in done.plans:
+    for stretches, _, visited in done.plans:
         if visited:
             has_cells = np.array([bool(key.cells) for key in current.keys])
             is_plausible = times_passed(stretches) > 0 if len(stretches) else has_cells
