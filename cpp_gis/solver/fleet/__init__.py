@@ -1,7 +1,7 @@
 """Routes as sequences of tasks: several vehicles, loads, limits, and links that lie far apart.
 
 `model` states the question and `solve` answers it. Neither loads Numba; `search.run` does.
-Each folder imports only those above it:
+`parameters` holds the tuning. Each folder imports only those above it:
 
 - `evaluation`: what any routes cost and which limits they break, in plain code
 - `jit`: compiling the hot loops

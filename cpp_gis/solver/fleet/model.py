@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from enum import Flag, auto
 from functools import cached_property
 from numbers import Integral, Real
 from typing import Literal, Self, TypeAlias
@@ -16,6 +17,16 @@ Objective: TypeAlias = Literal["total", "longest"]
 
 # Each route has its own paths, files and colour. With more of them, no time limit could be kept.
 MOST_ROUTES = 10_000
+
+
+class Constraint(Flag):
+    """The kinds of rule that depend on the order of a route's tasks, or on which route has them."""
+
+    NONE = 0
+    CAPACITY = auto()
+    FACILITIES = auto()
+    LIMITS = auto()
+    CLASSES = auto()
 
 
 @dataclass(frozen=True)
@@ -161,6 +172,31 @@ class FleetProblem:
         if (count := sum(vehicle.count or 0 for vehicle in self.vehicles)) > MOST_ROUTES:
             raise InputError(f"{count:,} routes are more than the limit of {MOST_ROUTES:,}. Ask for fewer.")
 
+    @cached_property
+    def constraints(self) -> Constraint:
+        """The kinds of rule that this problem has. A new kind must be listed here, or short cuts skip it."""
+        present = {
+            Constraint.CAPACITY: any(vehicle.capacity < math.inf for vehicle in self.vehicles),
+            Constraint.FACILITIES: bool(self.facilities.nodes) or self.facilities.dump,
+            Constraint.LIMITS: len(self.limited) > 0,
+            Constraint.CLASSES: len(np.unique(self.tasks.priority)) > 1,
+        }
+        return Constraint(sum(kind.value for kind, is_present in present.items() if is_present))
+
+    def order_matters(self, *, beyond: Constraint = Constraint.NONE) -> bool:
+        """Whether a rule may be broken by serving the same tasks in another order.
+
+        A short cut asks this first, and names the kinds that it takes care of itself. So it is not taken for
+        a kind that it does not know.
+        """
+        return bool(self.constraints & ~beyond)
+
+    def may_rotate(self, vehicle: Vehicle) -> bool:
+        """Whether the vehicle's route is a cycle that can begin anywhere, so long as its first class does."""
+        # Such a route makes one trip, whose load and totals are the same from any beginning.
+        unaffected = Constraint.CAPACITY | Constraint.FACILITIES | Constraint.LIMITS | Constraint.CLASSES
+        return self.terminals(vehicle)[0] is None and not self.order_matters(beyond=unaffected)
+
     @property
     def open_ended(self) -> bool:
         """Whether there are as many vehicles as the work needs."""
@@ -201,7 +237,8 @@ class FleetProblem:
     def terminals(self, vehicle: Vehicle) -> tuple[Terminal, Terminal]:
         """Where a vehicle starts and ends. Both are None if its route is a cycle of its own."""
         if vehicle.start is None and vehicle.end is None:
-            start, end = self.problem.start, self.problem.end
+            start = self.problem.start
+            end = self.problem.end
         else:
             start = "anywhere" if vehicle.start is None else vehicle.start
             end = start if vehicle.end is None else vehicle.end

@@ -19,7 +19,8 @@ from cpp_gis.solver.problem import Turns
 
 # Copying may bring the turn rules to this many, or to this multiple of their number if that is more. Four
 # passes of every street, as for two lanes each way, stay within that.
-MOST_RULES, MOST_GROWTH = 100_000, 20
+MOST_RULES = 100_000
+MOST_GROWTH = 20
 # Further tasks make a lap of their own if they are at least this share of the copied ones.
 LEAST_LAP = 0.5
 
@@ -106,7 +107,9 @@ class ParallelLinks:
     """
 
     def __init__(self, fleet: FleetProblem, tasks: Ints) -> None:
-        self._turns, count, link = fleet.problem.turns, len(fleet.travel), fleet.tasks.link[tasks]
+        self._turns = fleet.problem.turns
+        count = len(fleet.travel)
+        link = fleet.tasks.link[tasks]
         closed = np.isinf(fleet.travel[link])
         cost = np.where(closed, np.inf, fleet.tasks.cost[tasks])
         free = np.flatnonzero((np.isinf(cost) == closed).all(axis=1))
@@ -120,13 +123,16 @@ class ParallelLinks:
 
     def turns(self, ruled_after: Bools | None = None) -> Turns:
         """The rules for all links; if asked, only for turns after some of the problem's passages."""
-        turns, passage = self._turns, np.column_stack([2 * self.original, 2 * self.original + 1]).ravel()
+        turns = self._turns
+        passage = np.column_stack([2 * self.original, 2 * self.original + 1]).ravel()
         binds = np.ones(len(passage), bool) if ruled_after is None else ruled_after
-        before, after = np.asarray(turns.before, np.int64), np.asarray(turns.after, np.int64)
+        before = np.asarray(turns.before, np.int64)
+        after = np.asarray(turns.after, np.int64)
         kept = np.flatnonzero(binds[before])
         first, before = matching_pairs(before[kept], passage)
         second, after = matching_pairs(after[kept[first]], passage)
-        turn, copies = kept[first[second]], defaultdict(list)
+        turn = kept[first[second]]
+        copies = defaultdict(list)
         for copy in np.flatnonzero(passage != np.arange(len(passage))).tolist():
             copies[int(passage[copy])].append(copy)
 

@@ -60,7 +60,8 @@ def solve_routes(
 
 def find_link_routes(fleet: FleetProblem, search: Search) -> Routes:
     """`find_routes` for one task a link, with links in place of tasks. One that is cut off is an error."""
-    found, link = find_routes(fleet, search), fleet.tasks.link
+    found = find_routes(fleet, search)
+    link = fleet.tasks.link
     cut_off = [task for task, needs in found.too_far.items() if math.isinf(needs.capacity)]
     if not any(min(v.capacity, v.max_length, v.max_time) < math.inf for v in fleet.vehicles):
         cut_off += found.left_out
@@ -103,17 +104,18 @@ def find_routes(fleet: FleetProblem, search: Search) -> Routes:
 
 def _is_one_tour(fleet: FleetProblem) -> bool:
     """Whether there is one vehicle, and nothing constrains it that the postman solver cannot see."""
-    vehicle, tasks = fleet.vehicles[0], fleet.tasks
-    if not fleet.is_one_route or vehicle.capacity < math.inf or len(fleet.limited):
+    tasks = fleet.tasks
+    if not fleet.is_one_route or fleet.order_matters():
         return False
     if Laps(fleet, np.arange(len(tasks))).count > 1:
         return False
-    servable = (np.isfinite(tasks.cost) & np.isfinite(fleet.travel[tasks.link])).any(axis=1).all()
-    return bool(servable and not (np.ptp(tasks.priority) or fleet.facilities.nodes or fleet.facilities.dump))
+    can_be_served = np.isfinite(tasks.cost) & np.isfinite(fleet.travel[tasks.link])
+    return bool(can_be_served.any(axis=1).all())
 
 
 def _one_tour(fleet: FleetProblem, search: Search) -> Routes:
-    problem, links = fleet.problem, ParallelLinks(fleet, np.arange(len(fleet.tasks)))
+    problem = fleet.problem
+    links = ParallelLinks(fleet, np.arange(len(fleet.tasks)))
     start, end = fleet.terminals(fleet.vehicles[0])
     columns = (
         problem.tails[links.original],

@@ -8,9 +8,12 @@ from cpp_gis.solver.problem import Problem
 # The bound needs a matrix between all orientations: at this many tasks, up to 200 MB.
 MOST_TASKS = 3_500
 # On smaller networks, or in denser jobs, the postman solver is as quick and its bound is tighter.
-FEWEST_NETWORK_LINKS, MOST_SERVED_SHARE, MOST_LINKS_PER_PIECE = 300, 0.15, 3
+FEWEST_NETWORK_LINKS = 300
+MOST_SERVED_SHARE = 0.15
+MOST_LINKS_PER_PIECE = 3
 # On a town of so many links it is slow, so there this share is still sparse.
-TOWN_LINKS, MOST_SERVED_SHARE_OF_TOWN = 3_000, 0.22
+TOWN_LINKS = 3_000
+MOST_SERVED_SHARE_OF_TOWN = 0.22
 
 
 def is_sparse(problem: Problem, task_links: Ints) -> bool:

@@ -21,7 +21,8 @@ from cpp_gis.solver.fleet.jit.decorators import compiled, inner
 from cpp_gis.solver.fleet.paths.dijkstra import UNREACHABLE
 
 # At this penalty for the least excess, and this refusal, a constraint cannot be broken at all.
-PROHIBITIVE, REFUSAL = 2.0**60, 2.0**50
+PROHIBITIVE = 2.0**60
+REFUSAL = 2.0**50
 # Trying every place for each task takes time in step with the square of their number.
 MOST_PLACES_TRIED = 2_000_000
 
@@ -45,7 +46,8 @@ def share_sequence(instance: Instance, shares: list[Ints], routes: Ints, *, stri
     if not strict:
         reloads = instance.vehicles["last_facility"] > instance.vehicles["first_facility"]
         penalty[:, LOAD + 1 :] = penalty[~reloads, LOAD] = 0
-    solution, stops = _empty(instance, routes, penalty), np.cumsum([len(share) for share in shares])
+    solution = _empty(instance, routes, penalty)
+    stops = np.cumsum([len(share) for share in shares])
     _fill(instance, solution, np.concatenate(shares), np.c_[np.r_[0, stops[:-1]], stops].copy())
     return solution.plan(instance)
 
@@ -68,10 +70,12 @@ def _empty(instance: Instance, routes: Ints, penalty: Floats) -> Solution:
 @compiled
 def _fill(instance: Instance, solution: Solution, sequence: Ints, spans: Ints) -> None:
     """Append to each route what fits of its span of the sequence, from where the last route stopped."""
-    instance, solution = by_reference(instance), by_reference(solution)
+    instance = by_reference(instance)
+    solution = by_reference(solution)
     position = 0
     for index, route in enumerate(solution.routes):
-        position, depot = max(position, spans[index, 0]), len(instance.tasks) + route
+        position = max(position, spans[index, 0])
+        depot = len(instance.tasks) + route
         while position < spans[index, 1]:
             fits = _append(instance, solution, route, sequence[position])
             if not fits and solution.items[depot].value and spans[index, 0] == spans[-1, 0]:
@@ -82,7 +86,8 @@ def _fill(instance: Instance, solution: Solution, sequence: Ints, spans: Ints) -
 @inner
 def _append(instance: Instance, solution: Solution, route: int, orientation: int) -> bool:
     """Serve a task last, in a new trip if need be. Say whether it fits."""
-    vehicle, last = instance.vehicles[route], solution.items[len(instance.tasks) + route].previous
+    vehicle = instance.vehicles[route]
+    last = solution.items[len(instance.tasks) + route].previous
     for facility in range(vehicle.first_facility - 1, vehicle.last_facility):
         begin_step(solution)
         reloads = facility >= vehicle.first_facility
@@ -102,7 +107,8 @@ def _append(instance: Instance, solution: Solution, route: int, orientation: int
 
 @compiled
 def _insert_all(instance: Instance, solution: Solution, tasks: Ints, thorough: bool) -> None:
-    instance, solution = by_reference(instance), by_reference(solution)
+    instance = by_reference(instance)
+    solution = by_reference(solution)
     for task in tasks:
         begin_step(solution)
         solution.queue[0] = instance.tasks[task].first

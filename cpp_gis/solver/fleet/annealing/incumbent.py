@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cpp_gis.arrays import Floats, Ints
-from cpp_gis.solver.fleet.annealing.anneal import RANK_SIZE, Goal, no_best, rank
 from cpp_gis.solver.fleet.annealing.construction import strict_penalties
+from cpp_gis.solver.fleet.annealing.ranking import BROKEN, RANK_SIZE, Goal, no_best, rank
 from cpp_gis.solver.fleet.encoding.instance import Instance
 from cpp_gis.solver.fleet.encoding.solution import Solution
 from cpp_gis.solver.fleet.jit.decorators import Indices
@@ -30,23 +30,28 @@ class Figures(NamedTuple):
     @property
     def feasible(self) -> bool:
         """Whether it keeps every constraint."""
-        return not self.rank[0]
+        return not self.rank[BROKEN]
 
 
 class Incumbent:
     """Keeps the best feasible plan. The ``listener`` hears its figures, and says if it is proven optimal."""
 
     def __init__(self, instance: Instance, goal: Goal, listener: Callable[[Figures], bool]) -> None:
-        self.instance, self.goal, self._listener = instance, goal, listener
+        self.instance = instance
+        self.goal = goal
+        self._listener = listener
         self.plan = np.zeros(0, np.int64)
         self.figures = self.measure(self.plan)._replace(rank=(np.inf,) * RANK_SIZE)
 
     def measure(self, plan: Ints) -> Figures:
         """The figures of a plan."""
-        instance, tasks = self.instance, len(self.instance.tasks)
+        instance = self.instance
+        tasks = len(self.instance.tasks)
         solution = Solution.of(instance, plan, strict_penalties(instance), 0)
-        rank(instance, solution, self.goal, best := no_best(solution))
-        items, trip = solution.items, solution.items["trip"][:tasks]
+        best = no_best(solution)
+        rank(instance, solution, self.goal, best)
+        items = solution.items
+        trip = solution.items["trip"][:tasks]
         routes = solution.routes[items["value"][tasks + solution.routes] > 0]
         load = np.bincount(
             items["route"][trip[trip >= 0]], instance.tasks["demand"][trip >= 0], len(instance.vehicles)
@@ -64,7 +69,8 @@ class Incumbent:
         """Keep the plan if it is the best or, if ``forgiving``, if it is feasible. Return its figures."""
         figures = self.measure(plan)
         if figures.feasible and (forgiving or figures.rank < self.figures.rank):
-            self.plan, self.figures = plan, figures
+            self.plan = plan
+            self.figures = figures
             self._listener(figures)
         return figures
 
@@ -76,20 +82,3 @@ class Incumbent:
         """Judge all plans from now on by these districts."""
         self.instance = self.instance._replace(stray=charges)
         self.figures = self.measure(self.plan)
-
-
-def routes_of(instance: Instance, plan: Ints) -> list[Ints]:
-    """A plan's routes, each with its depot first."""
-    return np.split(plan, np.flatnonzero(instance.orientations["item"][plan] >= len(instance.tasks))[1:])
-
-
-def vehicles_of(instance: Instance, plan: Ints) -> Ints:
-    """The vehicles of a plan's routes."""
-    item = instance.orientations["item"][plan].astype(np.int64) - len(instance.tasks)
-    vehicles: Ints = item[item >= 0]
-    return vehicles
-
-
-def services_of(instance: Instance, plan: Ints) -> Ints:
-    """A plan without its depots and facilities."""
-    return plan[plan < int(instance.tasks["last"][-1])]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpp_gis.solver.fleet.encoding.instance import FLOATING, LOAD, Instance
+from cpp_gis.solver.fleet.encoding.instance import LOAD, Instance
 from cpp_gis.solver.fleet.encoding.solution import (
     Solution,
     chance,
@@ -22,14 +22,7 @@ from cpp_gis.solver.fleet.encoding.solution import (
 )
 from cpp_gis.solver.fleet.jit.decorators import Records, inlined, inner
 from cpp_gis.solver.fleet.paths.deadheads import deadhead
-from cpp_gis.solver.fleet.paths.dijkstra import UNREACHABLE
-
-# A task is tried beside so many of its neighbours. More find hardly any better place.
-INSERT_BESIDE = 14
-# The best place is overlooked this often, so that the same removal need not give the same result.
-BLINK = 0.01
-# How often the ends of other trips, new trips and idle vehicles are tried too, and for how many routes.
-FAR, FAR_ROUTES = 0.1, 40
+from cpp_gis.solver.fleet.paths.dijkstra import FLOATING, UNREACHABLE
 
 
 class Insertion(NamedTuple):
@@ -48,7 +41,8 @@ def insert_task(instance: Instance, solution: Solution, index: int, thorough: bo
     If it is ``thorough``, it tries every place before it gives up.
     """
     task = instance.orientations[solution.queue[index]].item
-    best, places = Insertion(solution.terms[0].refusal, -1, -1, -1), solution.places
+    best = Insertion(solution.terms[0].refusal, -1, -1, -1)
+    places = solution.places
     count = _list_places(instance, solution, task)
     # With the likeliest place tried first, the estimates rule out most of the others.
     likeliest = _estimate(instance, solution, task, count)
@@ -61,7 +55,11 @@ def insert_task(instance: Instance, solution: Solution, index: int, thorough: bo
     everywhere = (thorough and best.before < 0) or (
         instance.has_classes and chance(solution, 5 / len(instance.tasks))
     )
-    if everywhere or chance(solution, FAR) or len(instance.tasks) <= INSERT_BESIDE:
+    if (
+        everywhere
+        or chance(solution, instance.moves.far_chance)
+        or len(instance.tasks) <= instance.moves.insert_beside
+    ):
         best = _try_routes(instance, solution, task, everywhere, best)
     return _carry_out(instance, solution, index, best) if best.before >= 0 else 0.0
 
@@ -69,22 +67,29 @@ def insert_task(instance: Instance, solution: Solution, index: int, thorough: bo
 @inlined
 def _list_places(instance: Instance, solution: Solution, task: int) -> int:
     """List the places beside the task's neighbours and at the ends of short trips. Return their number."""
-    items, places, count, tried, last_trip, charge = solution.items, solution.places, 0, 0, -1, 0.0
+    items = solution.items
+    places = solution.places
+    count = 0
+    tried = 0
+    last_trip = -1
+    charge = 0.0
     solution.terms[0].mark += 1
     mark = solution.terms[0].mark
     for other in instance.near[task]:
-        if other < 0 or tried == INSERT_BESIDE:
+        if other < 0 or tried == instance.moves.insert_beside:
             break
         trip = items[other].trip
         if trip < 0:
             continue
         if trip != last_trip:
-            charge, last_trip = _charge(instance, solution, task, trip, items[trip].load), trip
+            charge = _charge(instance, solution, task, trip, items[trip].load)
+            last_trip = trip
             if solution.terms[0].short_trips:
                 count += _list_once(items, places[count], trip, charge, mark)
                 count += _list_once(items, places[count], items[items[trip].closer].previous, charge, mark)
-        count = _list_once(items, places[count], items[other].previous, charge, mark) + count
-        count, tried = _list_once(items, places[count], other, charge, mark) + count, tried + 1
+        count += _list_once(items, places[count], items[other].previous, charge, mark)
+        count += _list_once(items, places[count], other, charge, mark)
+        tried += 1
     solution.terms[0].work += count
     return count
 
@@ -93,7 +98,9 @@ def _list_places(instance: Instance, solution: Solution, task: int) -> int:
 def _list_once(items: Records, place: Records, before: int, charge: float, mark: int) -> bool:
     """Fill in a place, and say whether it is new. A branch here would be guessed wrongly half the time."""
     is_new: bool = items[before].marked_at != mark
-    place.before, place.charge, items[before].marked_at = before, charge, mark
+    place.before = before
+    place.charge = charge
+    items[before].marked_at = mark
     return is_new
 
 
@@ -103,27 +110,34 @@ def _estimate(instance: Instance, solution: Solution, task: int, count: int) -> 
 
     Return the place with the least.
     """
-    items, deadheads, least, likeliest = solution.items, instance.deadheads, np.inf, 0
+    items = solution.items
+    deadheads = instance.deadheads
+    least = np.inf
+    likeliest = 0
     one = instance.orientations[instance.tasks[task].first]
     other = instance.orientations[instance.tasks[task].last - 1]
     # The arcs that remember a sequence of turns are too rare to be worth estimating.
     unknown = np.inf if instance.tasks[task].last - instance.tasks[task].first > 2 else 0.0
     for index in range(count):
         place = solution.places[index]
-        source, target = items[place.before].exit, items[items[place.before].next].entry
+        source = items[place.before].exit
+        target = items[items[place.before].next].entry
         forward = deadhead(deadheads, 0, source, one.entry) + deadhead(deadheads, 0, one.exit, target)
         backward = deadhead(deadheads, 0, source, other.entry) + deadhead(deadheads, 0, other.exit, target)
-        detour = min(forward + one.takes[0], backward + other.takes[0]) - deadhead(
-            deadheads, 0, source, target
-        )
+        direct = deadhead(deadheads, 0, source, target)
+        detour = min(forward + one.takes[0], backward + other.takes[0]) - direct
         place.estimate = place.charge + detour - unknown
-        least, likeliest = min(least, place.estimate), index if place.estimate < least else likeliest
+        likeliest = index if place.estimate < least else likeliest
+        least = min(least, place.estimate)
     return likeliest
 
 
 @inner
 def _carry_out(instance: Instance, solution: Solution, index: int, best: Insertion) -> float:
-    items, before, change = solution.items, best.before, best.price
+    """Make an insertion, and choose anew the facilities beside it. Return the change in price."""
+    items = solution.items
+    before = best.before
+    change = best.price
     if best.facility >= 0:
         before = open_trip(instance, solution, before, best.facility)
     solution.queue[index] = best.orientation
@@ -140,18 +154,22 @@ def _try_routes(
     instance: Instance, solution: Solution, task: int, everywhere: bool, best: Insertion
 ) -> Insertion:
     """Try the ends of each trip or all its places, a new trip after it, and an idle vehicle of each kind."""
-    items, count, idle_kind = solution.items, len(solution.routes), -1
+    items = solution.items
+    count = len(solution.routes)
+    idle_kind = -1
     offset = draw(solution, count)
-    for index in range(count if everywhere else min(count, FAR_ROUTES)):
+    for index in range(count if everywhere else min(count, instance.moves.far_routes)):
         route = solution.routes[(offset + index) % count]
-        vehicle, trip = instance.vehicles[route], len(instance.tasks) + route
+        vehicle = instance.vehicles[route]
+        trip = len(instance.tasks) + route
         depot = trip
         if not items[depot].value:
             if vehicle.kind == idle_kind and not instance.stray.shape[1]:
                 continue
             idle_kind = vehicle.kind
         while True:
-            before, last = trip, items[items[trip].closer].previous
+            before = trip
+            last = items[items[trip].closer].previous
             charge = _charge(instance, solution, task, trip, items[trip].load)
             while charge < best.price:
                 best = _try_after(instance, solution, task, before, -1, charge, best)
@@ -159,10 +177,9 @@ def _try_routes(
                     break
                 before = items[before].next if everywhere else last
             charge = _charge(instance, solution, task, trip, 0)
-            for facility in range(
-                vehicle.first_facility, vehicle.last_facility * (last != trip and charge < best.price)
-            ):
-                best = _try_after(instance, solution, task, last, facility, charge, best)
+            if last != trip and charge < best.price:
+                for facility in range(vehicle.first_facility, vehicle.last_facility):
+                    best = _try_after(instance, solution, task, last, facility, charge, best)
             trip = items[trip].closer
             if trip == depot:
                 break
@@ -172,7 +189,8 @@ def _try_routes(
 @inlined
 def _charge(instance: Instance, solution: Solution, task: int, trip: int, load: int) -> float:
     """What the task adds for overload and for straying, wherever it goes in a trip with this load."""
-    route, demand = solution.items[trip].route, instance.tasks[task].demand
+    route = solution.items[trip].route
+    demand = instance.tasks[task].demand
     overload = min(max(load + demand - instance.vehicles[route].limit[LOAD], 0), demand)
     return float(solution.penalty[route, LOAD] * overload + stray_charge(instance, task, route))
 
@@ -188,8 +206,10 @@ def _try_after(
     best: Insertion,
 ) -> Insertion:
     """The better of the best insertion so far and those after this item."""
-    items, route = solution.items, solution.items[solution.items[before].trip].route
-    source, target = items[before].exit, items[items[before].next].entry
+    items = solution.items
+    route = solution.items[solution.items[before].trip].route
+    source = items[before].exit
+    target = items[items[before].next].entry
     depot = items[len(instance.tasks) + route]
     if instance.has_classes and not in_order(instance, solution, before, instance.tasks[task].priority):
         return best
@@ -204,7 +224,7 @@ def _try_after(
                 added = _detour(instance, measure, source, target, orientation, facility)
                 added = max(excess + added, 0) - max(excess, 0) * (depot.value > 0)
                 price += solution.penalty[route, measure] * added
-            if price < best.price and (best.before < 0 or not chance(solution, BLINK)):
+            if price < best.price and (best.before < 0 or not chance(solution, instance.moves.blink)):
                 best = Insertion(price, before, orientation, facility)
     return best
 
@@ -214,7 +234,8 @@ def _detour(
     instance: Instance, measure: int, source: int, target: int, orientation: int, facility: int
 ) -> float:
     """What a task takes between two nodes, beyond the direct way."""
-    deadheads, served = instance.deadheads, instance.orientations[orientation]
+    deadheads = instance.deadheads
+    served = instance.orientations[orientation]
     if source == FLOATING:
         worst = total = deadhead(deadheads, measure, served.exit, served.entry)
     else:
@@ -223,7 +244,10 @@ def _detour(
         if facility >= 0:
             visit = instance.orientations[facility]
             step = deadhead(deadheads, measure, source, visit.entry)
-            source, total, worst = visit.exit, total + step + visit.takes[measure], max(worst, step)
+            source = visit.exit
+            total = total + step + visit.takes[measure]
+            worst = max(worst, step)
         step = deadhead(deadheads, measure, source, served.entry)
-        total, worst = total + step, max(worst, step)
+        total += step
+        worst = max(worst, step)
     return np.inf if worst == UNREACHABLE else float(total + served.takes[measure])

@@ -6,31 +6,27 @@ This follows Christiaens and Vanden Berghe's slack induction by string removals.
 import numpy as np
 
 from cpp_gis.solver.fleet.annealing.insertion import insert_task
-from cpp_gis.solver.fleet.encoding.instance import FLOATING, Instance
+from cpp_gis.solver.fleet.encoding.instance import Instance
 from cpp_gis.solver.fleet.encoding.solution import (
     LEFT_OUT,
     Solution,
-    chance,
     close_if_empty,
     draw,
+    last_draw_was_low,
     remove_string,
 )
 from cpp_gis.solver.fleet.jit.decorators import inlined, inner
 from cpp_gis.solver.fleet.paths.deadheads import deadhead
-
-# Larger removals are hardly ever put back better, and smaller ones cannot trade load between full trips.
-MOST_REMOVED, LONGEST_STRING = 13, 7
-# The share of the neighbours at which no string is removed, so that the same centre gives other strings.
-SKIP = 0.5
-# So many tasks that were left out get another chance in each step.
-SECOND_CHANCES = 6
+from cpp_gis.solver.fleet.paths.dijkstra import FLOATING
 
 
 @inner
 def ruin_and_recreate(instance: Instance, solution: Solution, allowed: float) -> float:
     """Return the change in price. Once that exceeds what is ``allowed``, the step is left half done."""
-    terms, centre = solution.terms[0], solution.tasks[draw(solution, len(solution.tasks))]
-    for _ in range(100 * (terms.value_price > 0)):
+    terms = solution.terms[0]
+    centre = solution.tasks[draw(solution, len(solution.tasks))]
+    # If tasks are left out, the centre should be one that is served.
+    for _ in range(100 if terms.value_price > 0 else 0):
         if solution.items[centre].trip == LEFT_OUT:
             centre = solution.tasks[draw(solution, len(solution.tasks))]
     change = _ruin(instance, solution, centre)
@@ -51,14 +47,21 @@ def ruin_and_recreate(instance: Instance, solution: Solution, allowed: float) ->
 
 @inner
 def _ruin(instance: Instance, solution: Solution, centre: int) -> float:
-    items, tasks, change = solution.items, len(instance.tasks), 0.0
-    wanted = 2 + draw(solution, MOST_REMOVED - 1)
+    """Remove strings round the centre's neighbours. Return the change in price."""
+    items = solution.items
+    tasks = len(instance.tasks)
+    change = 0.0
+    wanted = 2 + draw(solution, instance.moves.most_removed - 1)
     for task in instance.near[centre]:
         if task < 0 or solution.terms[0].queued >= wanted:
             break
-        if items[task].trip < 0 or (task != centre and chance(solution, SKIP)):
+        # Half the neighbours are skipped, so that the same centre gives other strings.
+        if items[task].trip < 0 or (task != centre and last_draw_was_low(solution)):
             continue
-        first, last, trip, length = task, task, items[task].trip, draw(solution, LONGEST_STRING)
+        first = task
+        last = task
+        trip = items[task].trip
+        length = draw(solution, instance.moves.longest_string)
         backward = draw(solution, length + 1)
         for step in range(length):
             if step < backward and items[first].previous < tasks:
@@ -73,35 +76,42 @@ def _ruin(instance: Instance, solution: Solution, centre: int) -> float:
 @inner
 def _queue_left_out(instance: Instance, solution: Solution, centre: int) -> int:
     """Queue some tasks that no route serves, from near the centre or from elsewhere. Return their value."""
-    items, terms, value = solution.items, solution.terms[0], 0
-    most = terms.queued + 1 + draw(solution, SECOND_CHANCES)
+    items = solution.items
+    terms = solution.terms[0]
+    value = 0
+    most = terms.queued + 1 + draw(solution, instance.moves.second_chances)
     terms.mark += 1
     for index in range(terms.queued):
         items[instance.orientations[solution.queue[index]].item].marked_at = terms.mark
     for attempt in range(3):
-        if attempt or chance(solution, 0.5):
+        if attempt or last_draw_was_low(solution):
             centre = solution.tasks[draw(solution, len(solution.tasks))]
         for task in instance.near[centre]:
             if task < 0 or terms.queued == most:
                 break
             if items[task].trip == LEFT_OUT and items[task].marked_at != terms.mark:
-                solution.queue[terms.queued], items[task].marked_at = instance.tasks[task].first, terms.mark
-                terms.queued, value = terms.queued + 1, value + instance.tasks[task].value
+                solution.queue[terms.queued] = instance.tasks[task].first
+                items[task].marked_at = terms.mark
+                terms.queued += 1
+                value += instance.tasks[task].value
     return value
 
 
 @inner
 def _sort_queue(instance: Instance, solution: Solution) -> None:
     """Shuffle the queue, and at times sort it: by falling demand, or by distance from a depot either way."""
-    queue, rule = solution.queue, draw(solution, 11)
+    queue = solution.queue
+    rule = draw(solution, 11)
     for index in range(1, solution.terms[0].queued):
         other = draw(solution, index + 1)
         queue[index], queue[other] = queue[other], queue[index]
     for index in range(1, solution.terms[0].queued * (rule >= 4)):
-        moved, place = queue[index], index
+        moved = queue[index]
+        place = index
         key = _sort_key(instance, solution, moved, rule)
         while place and _sort_key(instance, solution, queue[place - 1], rule) > key:
-            queue[place], place = queue[place - 1], place - 1
+            queue[place] = queue[place - 1]
+            place -= 1
         queue[place] = moved
 
 

@@ -1,4 +1,4 @@
-"""The ways to the depot and back, which one tour of all tasks need not make.
+"""A lower bound on driving to and from the depot, from capacity cuts on rings round it.
 
 The work beyond any distance from the depot takes a known number of trips, each of which crosses the ring at
 that distance twice. Those crossings are priced in advance and taken off the costs of the links: a Lagrangian
@@ -28,7 +28,8 @@ class Rings:
     """
 
     def __init__(self, fleet: FleetProblem, graph: RoutingGraph, tasks: Ints) -> None:
-        self._fleet, self._tasks = fleet, tasks
+        self._fleet = fleet
+        self._tasks = tasks
         terminals = [fleet.terminals(vehicle) for vehicle in fleet.vehicles]
         ends = [place for pair in terminals for place in pair]
         places = fleet.all_facilities or ends
@@ -47,7 +48,8 @@ class Rings:
 
         # A route that starts or ends beyond a ring is spared a crossing.
         self._spared = np.max([1 * outside(start) + outside(end) for start, end in set(terminals)], axis=0)
-        ones, service = np.ones(len(tasks)), fleet.tasks.cost[tasks].min(axis=1).sum()
+        ones = np.ones(len(tasks))
+        service = fleet.tasks.cost[tasks].min(axis=1).sum()
         crossing = self._beyond(self._outer, ones) - self._beyond(self._inner, ones)
         routes = sum(vehicle.count or 1 for vehicle in fleet.vehicles)
         balanced = fleet.objective == "longest" and routes > 1 and not fleet.open_ended
@@ -62,7 +64,8 @@ class Rings:
         return float(self._width @ self._crossings(routes, longest))
 
     def _crossings(self, routes: int, longest: float) -> Floats:
-        fleet, tasks = self._fleet, self._tasks
+        fleet = self._fleet
+        tasks = self._tasks
 
         def needed(amounts: Floats, most: Floats | float, ring: Ints = self._outer) -> Floats:
             count: Floats = np.ceil(self._beyond(ring, amounts) / most * FULL)

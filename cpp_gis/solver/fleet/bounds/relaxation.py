@@ -1,6 +1,6 @@
 """A fleet problem relaxed to one postman tour, which gives the search its start and the answer its bound.
 
-Routes laid end to end are one tour, so its bound holds for their total. `rings` adds the ways to the depot.
+Routes laid end to end are one tour, so its bound holds for their total. `depot_cuts` adds the depot's share.
 """
 
 import math
@@ -27,7 +27,8 @@ from cpp_gis.solver.search import Search, TimeUpError
 
 # The postman solver's rounds, times the links, come to about this. The ways to the depot leave a gap of some
 # per cent, so more would be wasted.
-WORK, MOST_ROUNDS = 40_000, 8
+WORK = 40_000
+MOST_ROUNDS = 8
 # With fewer, the bound ignores the one-ways.
 FEWEST_BOUNDING_ROUNDS = 2
 
@@ -45,12 +46,15 @@ class Relaxation:
     """
 
     def __init__(self, fleet: FleetProblem, graph: RoutingGraph, tasks: Ints) -> None:
-        self._fleet, self._graph, self._tasks = fleet, graph, tasks
+        self._fleet = fleet
+        self._graph = graph
+        self._tasks = tasks
         self._service: Floats = fleet.tasks.cost[tasks].min(axis=1)
         self._laps = Laps(fleet, tasks)
         self._terminals = [fleet.terminals(vehicle) for vehicle in fleet.vehicles]
         self._rings = Rings(fleet, graph, tasks)
-        self._tour_bound, self._farthest = 0.0, self._farthest_task()
+        self._tour_bound = 0.0
+        self._farthest = self._farthest_task()
         self.order, self.side = np.zeros((2, 0), np.int64)
         self.is_rough = True
         self._flow_bound = 0.0
@@ -117,7 +121,8 @@ class Relaxation:
 
     def _farthest_task(self) -> float:
         """The dearest way to one task and back. On its way a route may serve others, which can be cheaper."""
-        fleet, graph = self._fleet, self._graph
+        fleet = self._fleet
+        graph = self._graph
         if not fleet.has_starts:
             return float(self._service.max())
         least = fleet.travel.copy()
@@ -146,7 +151,8 @@ class Relaxation:
 
     def _problem(self) -> tuple[Problem, Ints]:
         """The postman problem, and the task of each of its links. No turn rule applies at a facility."""
-        fleet, graph = self._fleet, self._graph
+        fleet = self._fleet
+        graph = self._graph
         links = ParallelLinks(fleet, self._tasks[self._laps.copied])
         # The tour passes as deadhead where a route serves a task that was not copied, which may be cheaper.
         others = np.delete(self._tasks, self._laps.copied)
@@ -168,7 +174,8 @@ class Relaxation:
 
     def _hub(self) -> tuple[int | str | None, int | str | None, Ints]:
         """The tour's start and end, and free links that lead from every end by a hub to every start."""
-        junction, hub = self._graph.junction, self._graph.junctions
+        junction = self._graph.junction
+        hub = self._graph.junctions
         starts, ends = ({*places} for places in zip(*self._terminals, strict=True))
         if None in starts:
             return None, None, np.zeros((2, 0), np.int64)

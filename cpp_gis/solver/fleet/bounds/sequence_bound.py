@@ -23,7 +23,8 @@ FIRST_STEPS = 4
 # Without a time limit there are at most so many rounds. Cuts round whole villages come late, and gain most.
 MOST_ROUNDS = 26
 # The rounds end once so many in a row have together gained less than this share of the bound.
-PATIENCE, LEAST_GAIN = 5, 0.0005
+PATIENCE = 5
+LEAST_GAIN = 0.0005
 # Many steps cost the same. HiGHS would perturb them anew in each solve, and pay for that with thousands of
 # pivots, so they are perturbed once, by up to this much. The bound comes from the true costs.
 PERTURBATION = 1e-4
@@ -45,12 +46,14 @@ class Duals(NamedTuple):
 
 def bound_sequence(steps: Successors, search: Search) -> float:
     """A cost that no cycle through every task undercuts."""
-    programme, bounds = _Programme(steps), [0.0]
+    programme = _Programme(steps)
+    bounds = [0.0]
     programme.add_steps(steps.cycle, np.roll(steps.cycle, -1))
     for _ in range(FIRST_STEPS):
         programme.add_steps(*programme.price(np.zeros(programme.highs.getNumRow()), np.inf)[1:])
     while (search.timed or len(bounds) <= MOST_ROUNDS) and run_within(programme.highs, search):
-        solution, value = programme.highs.getSolution(), programme.highs.getObjectiveValue() / programme.scale
+        solution = programme.highs.getSolution()
+        value = programme.highs.getObjectiveValue() / programme.scale
         proven, before, after = programme.price(np.array(solution.row_dual) / programme.scale, -1e-3)
         bounds.append(max(bounds[-1], proven))
         found = programme.add_cuts(np.array(solution.col_value)) + programme.add_steps(before, after)
@@ -63,41 +66,51 @@ class _Programme:
     """Rows: each task is left once, each orientation as often as it is reached, and then the cuts."""
 
     def __init__(self, steps: Successors) -> None:
-        self._steps, self._task, self._tasks = steps, steps.entry // 2, len(steps.cycle)
-        self.highs, self._rng = network_highs(), np.random.default_rng(0)
+        self._steps = steps
+        self._task = steps.entry // 2
+        self._tasks = len(steps.cycle)
+        self.highs = network_highs()
+        self._rng = np.random.default_rng(0)
         self.highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 0.0)
         sample = steps.cost[:: 1 + len(steps.cost) // 100]
         self.scale = cost_scale(np.quantile(sample, 5 / (5 + len(steps.cost)), axis=1))
         self._before, self._after = np.zeros((2, 0), np.int64)
-        self._inside, self._least = csr_array((0, 2 * self._tasks)), np.zeros(0)
+        self._inside = csr_array((0, 2 * self._tasks))
+        self._least = np.zeros(0)
         demand = np.r_[np.ones(self._tasks), np.zeros(len(self._task))]
         add_rows(self.highs, csr_array((len(demand), 0)), demand, demand)
 
     def add_steps(self, before: Ints, after: Ints) -> int:
         """Add a column for each of these steps that has none, and return their number."""
-        steps, size = self._steps, len(self._task)
+        steps = self._steps
+        size = len(self._task)
         before, after = np.divmod(
             np.setdiff1d(before * size + after, self._before * size + self._after), size
         )
         tasks, orientations = (sparse.eye_array(count, format="csc") for count in (self._tasks, size))
-        once, balance = tasks[:, self._task[before]], orientations[:, before] - orientations[:, after]
+        once = tasks[:, self._task[before]]
+        balance = orientations[:, before] - orientations[:, after]
         cuts = crossing(self._inside, steps.exit[before], steps.entry[after])
         cost = steps.cost[before, after].astype(float) * self.scale + PERTURBATION * self._rng.random(
             len(before)
         )
         # With both bounds finite, a new column leaves the basis dual feasible.
         add_columns(self.highs, sparse.vstack([once, balance, cuts], "csc"), cost, 0, 1)
-        self._before, self._after = np.r_[self._before, before], np.r_[self._after, after]
+        self._before = np.r_[self._before, before]
+        self._after = np.r_[self._after, after]
         return len(before)
 
     def add_cuts(self, values: Floats) -> int:
         """Add cuts that these values of the columns violate, and return their number."""
-        steps, used = self._steps, values > 1e-6
-        exits, entries = steps.exit[self._before], steps.entry[self._after]
+        steps = self._steps
+        used = values > 1e-6
+        exits = steps.exit[self._before]
+        entries = steps.entry[self._after]
         along = np.c_[steps.entry[steps.cycle], steps.exit[steps.cycle]].ravel()
         sets, least = violated_sets(Pairing(exits[used], entries[used], values[used]), along)
         add_rows(self.highs, crossing(sets, exits, entries), least, np.inf)
-        self._inside, self._least = sparse.vstack([self._inside, sets], "csr"), np.r_[self._least, least]
+        self._inside = sparse.vstack([self._inside, sets], "csr")
+        self._least = np.r_[self._least, least]
         return len(least)
 
     def price(self, dual: Floats, below: float) -> tuple[float, Ints, Ints]:
@@ -105,10 +118,13 @@ class _Programme:
 
         Only steps whose reduced cost is ``below`` a value are returned; if that is infinite, only new ones.
         """
-        steps, size = self._steps, len(self._task)
+        steps = self._steps
+        size = len(self._task)
         by_task, by_orientation, by_cut = np.split(dual, [self._tasks, self._tasks + size])
-        inside, weight = self._inside[by_cut > 0], by_cut[by_cut > 0]
-        exits, entries = inside[:, steps.exit].T.tocsr(), inside[:, steps.entry].tocsr()
+        inside = self._inside[by_cut > 0]
+        weight = by_cut[by_cut > 0]
+        exits = inside[:, steps.exit].T.tocsr()
+        entries = inside[:, steps.entry].tocsr()
         duals = Duals(
             by_task[self._task] + by_orientation + exits @ weight,
             weight @ entries - by_orientation,
@@ -118,7 +134,8 @@ class _Programme:
                 for matrix in (exits, entries)
             ),
         )
-        least, partner = np.full((2, size), np.inf), np.zeros((2, size), np.int64)
+        least = np.full((2, size), np.inf)
+        partner = np.zeros((2, size), np.int64)
         held = steps.cost[self._before, self._after]
         if below == np.inf:
             steps.cost[self._before, self._after] = UNREACHABLE
@@ -141,6 +158,8 @@ def _price(cost: Indices, task: Ints, duals: Duals, least: Floats, partner: Ints
             reduced = cost[before, after] - duals.leaving[before] - duals.entering[after] + refund[after]
             refund[after] = 0.0
             if reduced < least[0, before] and task[before] != task[after]:
-                least[0, before], partner[0, before] = reduced, after
+                least[0, before] = reduced
+                partner[0, before] = after
             if reduced < least[1, after] and task[before] != task[after]:
-                least[1, after], partner[1, after] = reduced, before
+                least[1, after] = reduced
+                partner[1, after] = before

@@ -67,15 +67,18 @@ def _components(pairing: Pairing, ends: int) -> Iterator[csr_array]:
 
 def _stretches(pairing: Pairing, along: Ints) -> csr_array:
     """Violated stretches of whole tasks and of an odd number of ends: of each kind, the shortest, apart."""
-    ends, place = len(along), np.argsort(along)
+    ends = len(along)
+    place = np.argsort(along)
     pairs = tuple(np.sort([place[pairing.one], place[pairing.other]], axis=0))
     ahead = csr_array((pairing.share, pairs), shape=(ends, ends))
-    stop, violation = np.zeros((2, ends), np.int64), np.full((2, ends), LEAST_VIOLATION)
+    stop = np.zeros((2, ends), np.int64)
+    violation = np.full((2, ends), LEAST_VIOLATION)
     links = ahead.indptr.astype(np.int64), ahead.indices.astype(np.int64), ahead.data
     _find_worst_stretches(*links, np.zeros(ends), stop, violation)
     members: list[Ints] = []
     for stops in stop:
-        starts, taken = np.flatnonzero(stops), np.zeros(ends, bool)
+        starts = np.flatnonzero(stops)
+        taken = np.zeros(ends, bool)
         for start in starts[np.argsort(stops[starts] - starts, kind="stable")]:
             if not taken[stretch := slice(start, stops[start])].any():
                 taken[stretch] = True
@@ -97,6 +100,8 @@ def _find_worst_stretches(
             from_inside[ahead[pair]] += share[pair]
         crossed = 0.0
         for last in range(start, ends - (start == 0)):
-            crossed, odd = crossed + 1 - 2 * from_inside[last], (last + 1 - start) % 2
+            crossed = crossed + 1 - 2 * from_inside[last]
+            odd = (last + 1 - start) % 2
             if (odd or start % 2 == 0) and 2 - odd - crossed > violation[odd, start] + 1e-6:
-                stop[odd, start], violation[odd, start] = last + 1, 2 - odd - crossed
+                stop[odd, start] = last + 1
+                violation[odd, start] = 2 - odd - crossed

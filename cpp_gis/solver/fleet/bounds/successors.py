@@ -37,16 +37,21 @@ def list_successors(encoding: Encoding, tour: Ints, rings: Rings, search: Search
 
     With several routes or trips, a step may also end at any place and go on from any other.
     """
-    fleet, graph, number = encoding.fleet, encoding.graph, encoding.cheapest.number
+    fleet = encoding.fleet
+    graph = encoding.graph
+    number = encoding.cheapest.number
     # Even an orientation that the search finds too far counts: another way may lead there within the limits.
     own = np.flatnonzero(np.isin(graph.task, graph.task[encoding.orientation[tour]]))
-    passage, entries, exits = graph.passage[own], number[graph.entry[own]], number[graph.exit[own]]
+    passage = graph.passage[own]
+    entries = number[graph.entry[own]]
+    exits = number[graph.exit[own]]
     level = np.r_[np.rint(rings.level * graph.scale[0]), np.nan]
     first, last = (level[graph.link_ends[side, passage // 2]] for side in (passage % 2, 1 - passage % 2))
     # Rounding the levels may have hidden a unit of each discount.
     takes = graph.takes[own, 0] - abs(first - last) - 2 * rings.level.any()
     starts, ends = zip(*map(fleet.terminals, fleet.vehicles), strict=True)
-    size, has_depot = len(own), starts[0] is not None
+    size = len(own)
+    has_depot = starts[0] is not None
     cost = np.zeros((size + has_depot,) * 2, np.int32)
     home = np.full(size, np.inf)
     out = np.full(size, np.inf)

@@ -16,14 +16,17 @@ from cpp_gis.solver.postman.neighbourhoods import most_profitable_cycles
 from cpp_gis.solver.search import Search
 
 # A circulation is sought in the best matching passages, to this multiple of its size, until it is this close.
-SCOPE, BISECTIONS, CLOSE_ENOUGH = 2.5, 7, 0.006
+SCOPE = 2.5
+BISECTIONS = 7
+CLOSE_ENOUGH = 0.006
 # The annealing can even out districts that miss their size by less than this share.
 TOO_FAR_OFF = 0.1
 
 
 def divide_tour(steps: Ints, power: Floats, work: Floats, layout: Layout, search: Search) -> Ints:
     """Each passage's district. The outer ones take their cycles first, so that the rest holds together."""
-    owner, waiting = np.full(len(work), -1), np.ones(power.shape[1], bool)
+    owner = np.full(len(work), -1)
+    waiting = np.ones(power.shape[1], bool)
     for district in np.argsort(-work @ (power + layout.offset)):
         free = np.flatnonzero(owner < 0)
         if search.over():
@@ -44,10 +47,12 @@ def crossings(encoding: Encoding, passage: Ints, junction: Ints) -> Ints:
     Two arrivals share a node if each can go on as the other does at no more penalty. So cycles on these
     nodes seldom need a U-turn to part from the tour.
     """
-    turns, following = encoding.fleet.problem.turns, np.roll(passage, -1)
+    turns = encoding.fleet.problem.turns
+    following = np.roll(passage, -1)
     one, other = nearby_pairs(junction, PARTNERS_AT_JUNCTION)
     one, other = one[one < other], other[one < other]
-    arrival, like = np.array([[one, other], [one, other]]), np.array([[other, one], [one, other]])
+    arrival = np.array([[one, other], [one, other]])
+    like = np.array([[other, one], [one, other]])
     swapped, kept = np.r_[turns.cost, 0][listed_turns(turns, passage[arrival], following[like])].sum(axis=1)
     free = swapped <= kept
     node = components(len(passage), one[free], other[free])
@@ -62,7 +67,8 @@ def _cycles_of_size(steps: Ints, profit: Floats, work: Floats, size: float) -> B
     nodes, ends = np.unique(steps[:, scope], return_inverse=True)
     on_rim = np.isin(nodes, steps[:, order[last + 1 :]])
     low, toll, high = profit[order[[last, exact, 0]]]
-    stride, trials = max(high - toll, toll - low) / 8, list[Ints]()
+    stride = max(high - toll, toll - low) / 8
+    trials = list[Ints]()
     for _ in range(BISECTIONS):
         cycles = most_profitable_cycles(ends.reshape(2, -1), on_rim, profit[scope] - toll, work[scope], size)
         trials.append(scope[cycles])

@@ -12,6 +12,7 @@ from scipy.cluster.hierarchy import DisjointSet
 from cpp_gis.arrays import Bools, Ints, components
 from cpp_gis.solver.fleet.encoding.encode import Encoding
 from cpp_gis.solver.fleet.encoding.tracing import could_serve, trace_plan
+from cpp_gis.solver.fleet.model import Constraint
 from cpp_gis.solver.graph.graphs import cheapest_per_key, nearby_pairs, totals
 
 # A longer chain of links through another district would look worse than the piece that it joins.
@@ -24,13 +25,19 @@ PARTNERS_AT_JUNCTION = 48
 
 def join_pieces(encoding: Encoding, plan: Ints) -> Ints:
     """The plan with the same walks, and with the links that they share handed round."""
-    instance, tasks = encoding.instance, len(encoding.tasks)
-    if instance.has_classes:
+    instance = encoding.instance
+    tasks = len(encoding.tasks)
+    # Only tasks without a demand change hands, and every route keeps its walk.
+    unaffected = Constraint.CAPACITY | Constraint.FACILITIES | Constraint.LIMITS
+    if encoding.fleet.order_matters(beyond=unaffected):
         return plan
     item = instance.orientations["item"].astype(np.int64)
     steps = trace_plan(encoding, plan)
-    position, chance, serves = steps.position, could_serve(encoding, steps), steps.served >= 0
-    route, task = np.cumsum(item[plan] >= tasks)[position], np.where(chance >= 0, item[chance], -1)
+    position = steps.position
+    chance = could_serve(encoding, steps)
+    serves = steps.served >= 0
+    route = np.cumsum(item[plan] >= tasks)[position]
+    task = np.where(chance >= 0, item[chance], -1)
     owner = np.full(tasks + 1, -1)
     owner[task[serves]] = route[serves]
     shared = np.zeros(tasks + 1, bool)
@@ -70,8 +77,10 @@ def without_enclaves(ends: Ints, owner: Ints) -> Ints:
 
 def _free_to_serve(encoding: Encoding) -> Bools:
     """The tasks that have no demand, and take no more to serve than to travel."""
-    fleet, tasks = encoding.fleet, encoding.tasks
-    link, free = fleet.tasks.link[tasks], fleet.tasks.demand[tasks] == 0
+    fleet = encoding.fleet
+    tasks = encoding.tasks
+    link = fleet.tasks.link[tasks]
+    free = fleet.tasks.demand[tasks] == 0
     for measure in encoding.graph.measures:
         same = measure.service[tasks] == measure.travel[link]
         free &= (same | np.isinf(fleet.tasks.cost[tasks])).all(axis=1)
@@ -81,7 +90,8 @@ def _free_to_serve(encoding: Encoding) -> Bools:
 
 def _claim(ends: Ints, route: Ints, task: Ints, owner: Ints, shared: Bools) -> Ints:
     """Find owners for the shared tasks, given each passage's route and task. Some may be left at -1."""
-    junctions, owner = int(ends.max()) + 1, owner.copy()
+    junctions = int(ends.max()) + 1
+    owner = owner.copy()
     fixed = np.flatnonzero(owner >= 0)
     # A node is a junction as one route sees it.
     nodes, inverse = np.unique(owner[fixed] * junctions + ends[:, fixed], return_inverse=True)
@@ -107,15 +117,18 @@ def _claim(ends: Ints, route: Ints, task: Ints, owner: Ints, shared: Bools) -> I
 
     def bridge(own: int, run: list[int]) -> list[int]:
         """The first stretch of a run that is free and leads from one piece to another."""
-        stretch, left = list[int](), None
+        stretch = list[int]()
+        left = None
         for one in run:
             reached = {joined[piece[node]] for node in nodes_of(own, one) if node in piece}
             if owner[one] >= 0:
-                stretch, left = [], None
+                stretch = []
+                left = None
             elif len(reached | {left} - {None}) > 1:
                 return [*stretch, one] if len(reached) == 1 else [one]
             elif reached:
-                stretch, left = [one], reached.pop()
+                stretch = [one]
+                left = reached.pop()
             elif left is not None:
                 stretch.append(one)
         return []

@@ -18,50 +18,50 @@ from cpp_gis.solver.graph.graphs import totals
 from cpp_gis.solver.search import Search
 
 # More of either changes the districts no further. With two dimensions, an island shrinks to a point.
-LANDMARKS, DIMENSIONS = 16, 4
-# Centres are fitted to a sample of so many tasks for each district, several times over if they are few.
-SAMPLE_PER_DISTRICT, CENTRES_DRAWN = 150, 40
-# A tour that serves on a smaller share of its passages seldom crosses itself.
-LEAST_SERVING = 0.4
-# A task outside its route's district is charged this share of its distance from there.
-STRAY_CHARGE = 0.3
-# Districts follow the routes, so a weaker charge by the layout keeps them round. It is a share of the task's
-# cost, for each mean squared radius by which it lies deeper in another cell, up to so many.
-MISFIT_CHARGE, MOST_MISFIT = 0.15, 5
+LANDMARKS = 16
+DIMENSIONS = 4
 
 
 class Districts:
     """Draws districts for the tasks of one instance."""
 
     def __init__(self, encoding: Encoding, tour: Ints, rng: np.random.Generator) -> None:
-        self._encoding, self._rng, self._ends = encoding, rng, encoding.task_ends
+        self._encoding = encoding
+        self._rng = rng
+        self._ends = encoding.task_ends
+        self._tuning = encoding.parameters.districts
         self._from_place: dict[object, Floats] = {}
-        junction_points, (passage, leads_to, self._serves) = self._embed(), trace_tour(encoding, tour)
+        junction_points = self._embed()
+        passage, leads_to, self._serves = trace_tour(encoding, tour)
         ends = encoding.graph.link_ends[[passage % 2, 1 - passage % 2], passage // 2]
-        self._points, self._passage_points = (
-            junction_points[pair].mean(axis=0) for pair in (self._ends, ends)
-        )
-        self._passage, self._steps = passage, crossings(encoding, passage, ends[1])
+        self._points = junction_points[self._ends].mean(axis=0)
+        self._passage_points = junction_points[ends].mean(axis=0)
+        self._passage = passage
+        self._steps = crossings(encoding, passage, ends[1])
         # For each passage of the tour, the task that it serves or leads to.
         self._task = encoding.instance.orientations["item"][tour[leads_to]].astype(np.int64)
 
     def layouts(self, workload: Workload, search: Search) -> list[Layout]:
         """Some different layouts, the most promising first."""
-        count, access = len(workload.routes), workload.driving * self._access(workload.routes)
-        sample = self._rng.permutation(np.flatnonzero(workload.work))[: SAMPLE_PER_DISTRICT * count]
+        count = len(workload.routes)
+        access = workload.driving * self._access(workload.routes)
+        sample = self._rng.permutation(np.flatnonzero(workload.work))[
+            : self._tuning.sample_per_district * count
+        ]
         work = workload.work[sample] * workload.work.sum() / workload.work[sample].sum()
         layouts: list[Layout] = []
-        while not layouts or (len(layouts) < CENTRES_DRAWN // count and not search.over()):
-            layouts.append(Layout(workload, self._points[sample], work, self._rng))
+        while not layouts or (len(layouts) < self._tuning.centres_drawn // count and not search.over()):
+            layouts.append(Layout(workload, self._points[sample], work, self._tuning, self._rng))
             layouts[-1].settle(access[:, sample], search)
         distinct = {f"{layout.merit:.2e}": layout for layout in layouts}
         return sorted(distinct.values(), key=lambda layout: layout.merit)
 
     def draw(self, layout: Layout, search: Search) -> tuple[Ints, Bools]:
         """By task: its route's index in the workload, and if the tour's way to it went to another."""
-        workload, count = layout.workload, len(layout.centres)
+        workload = layout.workload
+        count = len(layout.centres)
         owner = layout.fit(self._points, workload.work)
-        if not workload.work.all() or self._serves.mean() < LEAST_SERVING:
+        if not workload.work.all() or self._serves.mean() < self._tuning.least_serving:
             layout.sizes = totals(owner, workload.work, count)
             return owner, np.zeros(len(owner), bool)
         travel = np.where(self._serves, 0, workload.travel.ravel()[self._passage])
@@ -74,23 +74,32 @@ class Districts:
 
     def stray_charges(self, layout: Layout, owner: Ints) -> Indices:
         """The table `Instance.stray` for the districts of the vehicles that own the tasks now."""
-        encoding, graph, owner = self._encoding, self._encoding.graph, without_enclaves(self._ends, owner)
+        encoding = self._encoding
+        graph = self._encoding.graph
+        owner = without_enclaves(self._ends, owner)
         charges = np.zeros((len(owner), owner.max() + 1), np.int32)
         own_cost = graph.link_cost[encoding.fleet.tasks.link[encoding.tasks]]
         power = layout.power(self._points)
-        misfit = np.minimum((power - power.min(axis=1, keepdims=True)) / layout.spread, MOST_MISFIT)
+        misfit = np.minimum(
+            (power - power.min(axis=1, keepdims=True)) / layout.spread, self._tuning.most_misfit
+        )
         for district, route in enumerate(layout.workload.routes):
             if not (owner == route).any():
                 continue
             apart = graph.distances(np.unique(self._ends[:, owner == route]))[self._ends].mean(axis=0)
             apart += (owner != route) * own_cost / 2
-            charge = STRAY_CHARGE * apart + MISFIT_CHARGE * own_cost * misfit[:, district]
+            charge = (
+                self._tuning.stray_charge * apart
+                + self._tuning.misfit_charge * own_cost * misfit[:, district]
+            )
             charges[:, route] = np.minimum(charge * graph.scale[0], 2**30)
         return charges
 
     def _embed(self) -> Floats:
         """A point for each junction."""
-        graph, rows, landmarks = self._encoding.graph, [], [self._ends[0, 0]]
+        graph = self._encoding.graph
+        rows = []
+        landmarks = [self._ends[0, 0]]
         nearest = np.full(self._ends.shape[1], np.inf)
         for _ in range(LANDMARKS + 1):
             rows.append(graph.distances(np.array(landmarks[-1:])))
@@ -108,7 +117,8 @@ class Districts:
 
     def _access(self, routes: Ints) -> Floats:
         """By route and task, the way from the route's start to the task and on to its end."""
-        encoding, graph = self._encoding, self._encoding.graph
+        encoding = self._encoding
+        graph = self._encoding.graph
         access = np.zeros((len(routes), self._ends.shape[1]))
         for row, kind in zip(access, encoding.kind[routes], strict=True):
             for place in encoding.fleet.terminals(encoding.fleet.vehicles[kind]):

@@ -9,7 +9,8 @@ from scipy.cluster.hierarchy import DisjointSet
 from scipy.optimize import linear_sum_assignment
 
 from cpp_gis.arrays import Bools, Ints, components
-from cpp_gis.solver.fleet.encoding.instance import FLOATING, Instance
+from cpp_gis.solver.fleet.encoding.instance import Instance
+from cpp_gis.solver.fleet.paths.dijkstra import FLOATING
 
 # The assignment takes the square of this in memory. Beyond it, fragments are joined a group at a time.
 MOST_FRAGMENTS = 700
@@ -24,7 +25,8 @@ def reorder(instance: Instance, tour: Ints, places: Ints, route: int, breaks: Bo
     """
     depot = instance.orientations[instance.vehicles["depot"][route]]
     priority = instance.tasks["priority"][instance.orientations["item"][tour[places]]]
-    stretches, node = [tour[:0]], int(depot["exit"])
+    stretches = [tour[:0]]
+    node = int(depot["exit"])
     for number in np.unique(priority):
         own = places[priority == number]
         successor = _assigned(
@@ -45,7 +47,8 @@ def _cost(instance: Instance, before: Ints, after: Ints) -> Ints:
 
 def _assigned(instance: Instance, services: Ints, firsts: Ints) -> Ints:
     """Each service's successor. Only the last of a fragment may get another than the next."""
-    successor, lasts = np.arange(1, len(services) + 1), np.r_[firsts[1:], len(services)] - 1
+    successor = np.arange(1, len(services) + 1)
+    lasts = np.r_[firsts[1:], len(services)] - 1
     for group in np.array_split(np.arange(len(firsts)), 1 + len(firsts) // MOST_FRAGMENTS):
         cost = _cost(instance, services[lasts[group], None], services[firsts[group]])
         successor[lasts[group]] = firsts[group[linear_sum_assignment(cost)[1]]]
@@ -54,8 +57,10 @@ def _assigned(instance: Instance, services: Ints, firsts: Ints) -> Ints:
 
 def _patched(instance: Instance, services: Ints, successor: Ints) -> Ints:
     """One sequence: services of different cycles swap their successors, the cheapest swaps first."""
-    task, count = instance.orientations["item"][services], len(services)
-    cycle, place = components(count, np.arange(count), successor), np.full(len(instance.tasks) + 1, -1)
+    task = instance.orientations["item"][services]
+    count = len(services)
+    cycle = components(count, np.arange(count), successor)
+    place = np.full(len(instance.tasks) + 1, -1)
     place[task] = np.arange(count)
     partners = place[instance.near[task, 1 : 1 + PATCH_PARTNERS]]
     one, column = np.nonzero((partners >= 0) & (cycle[partners] != cycle[:, None]))
@@ -64,7 +69,9 @@ def _patched(instance: Instance, services: Ints, successor: Ints) -> Ints:
     rise = sum(
         _cost(instance, services[a], services[successor[b]]) - now[a] for a, b in ((one, other), (other, one))
     )
-    joined, swapped, following = DisjointSet(range(count)), set[int](), successor.tolist()
+    joined = DisjointSet(range(count))
+    swapped = set[int]()
+    following = successor.tolist()
     for a, b in np.c_[one, other][np.argsort(rise, kind="stable")].tolist():
         if swapped.isdisjoint((a, b)) and joined.merge(cycle[a], cycle[b]):
             following[a], following[b] = following[b], following[a]
@@ -72,7 +79,8 @@ def _patched(instance: Instance, services: Ints, successor: Ints) -> Ints:
     order: dict[int, None] = {}
     for index in range(count):  # Cycles that nothing joined follow each other as the tour met them.
         while index not in order:
-            order[index], index = None, following[index]
+            order[index] = None
+            index = following[index]
     return services[list(order)]
 
 

@@ -7,14 +7,15 @@ import numpy as np
 
 from cpp_gis.arrays import Ints
 from cpp_gis.solver.fleet.encoding.encode import Encoding
-from cpp_gis.solver.fleet.encoding.instance import FLOATING
 from cpp_gis.solver.fleet.encoding.tracing import trace_plan
+from cpp_gis.solver.fleet.paths.dijkstra import FLOATING
 from cpp_gis.solver.result import Route, Visit
 
 
 def decode(encoding: Encoding, plan: Ints) -> list[Route]:
     """The routes of the vehicles that have work."""
-    item, tasks = encoding.instance.orientations["item"], len(encoding.tasks)
+    item = encoding.instance.orientations["item"]
+    tasks = len(encoding.tasks)
     # A depot that no task follows is that of an idle vehicle.
     plan = plan[(item[plan] < tasks) | np.r_[item[plan[1:]] < tasks, False]]
     if not len(plan):
@@ -49,7 +50,9 @@ def chain(trips: list[Route], *, last_visit: bool, visit_cost: float) -> Route:
 
 
 def _route(encoding: Encoding, sequence: Ints, position: Ints, edge: Ints, served: Ints) -> Route:
-    fleet, graph, item = encoding.fleet, encoding.graph, encoding.instance.orientations["item"][sequence]
+    fleet = encoding.fleet
+    graph = encoding.graph
+    item = encoding.instance.orientations["item"][sequence]
     if encoding.instance.orientations["entry"][sequence[0]] == FLOATING:
         # The way to a cycle's first task comes last, but its service must come first.
         position, edge, served = (np.roll(column, 1) for column in (position, edge, served))
@@ -58,7 +61,8 @@ def _route(encoding: Encoding, sequence: Ints, position: Ints, edge: Ints, serve
     if edge[-1] >= len(graph.usage):
         dump, onward = encoding.ways.after_dump[int(edge[-1])]
         nodes.append(dump)
-        edge, served = np.r_[edge[:-1], onward], np.r_[served[:-1], np.full(len(onward), -1)]
+        edge = np.r_[edge[:-1], onward]
+        served = np.r_[served[:-1], np.full(len(onward), -1)]
         trip = np.r_[trip[:-1], np.full(len(onward), trip[-1] + 1)]
     passage = np.where(served >= 0, graph.passage[served], graph.edges.passage[edge])
     penalties = graph.edges.penalty[edge[edge >= 0]].sum()

@@ -17,8 +17,9 @@ from cpp_gis.solver.fleet.encoding.instance import (
 from cpp_gis.solver.fleet.encoding.servable import Servable
 from cpp_gis.solver.fleet.jit.decorators import Records
 from cpp_gis.solver.fleet.model import MOST_ROUTES, Vehicle
+from cpp_gis.solver.fleet.parameters import Parameters
 from cpp_gis.solver.fleet.paths.dijkstra import Adjacency
-from cpp_gis.solver.fleet.paths.labelled_graph import Ways
+from cpp_gis.solver.fleet.paths.labelled_graph import LabelledGraph
 from cpp_gis.solver.fleet.paths.routing_graph import WHOLE_SUM
 
 
@@ -27,6 +28,8 @@ class Encoding:
 
     Attributes
     ----------
+    parameters
+        The tuning of the search that it is made for.
     single_trips
         Whether each trip counts as a vehicle of its own.
     tasks
@@ -44,16 +47,28 @@ class Encoding:
         The ways that deadheads take, and those that bounds need. As a rule they are the same.
     """
 
-    def __init__(self, cheapest: Ways, servable: Servable, *, single_trips: bool = False) -> None:
-        fleet, graph = cheapest.fleet, cheapest.graph
-        self.fleet, self.graph, self.single_trips = fleet, graph, single_trips
+    def __init__(
+        self,
+        cheapest: LabelledGraph,
+        servable: Servable,
+        parameters: Parameters,
+        *,
+        single_trips: bool = False,
+    ) -> None:
+        self.parameters = parameters
+        fleet = cheapest.fleet
+        graph = cheapest.graph
+        self.fleet = fleet
+        self.graph = graph
+        self.single_trips = single_trips
         self.cheapest = self.ways = cheapest
         if servable.ways.sparing is not None:
             is_complete = not servable.ways.lone_only
-            self.ways = servable.ways if is_complete else Ways(fleet, graph, sparing=fleet.sparing)
+            self.ways = servable.ways if is_complete else LabelledGraph(fleet, graph, sparing=fleet.sparing)
         self.orientation = servable.orientations
         self.fits_alone = servable.fits_alone
-        self.tasks, self.too_far = servable.tasks, servable.too_far
+        self.tasks = servable.tasks
+        self.too_far = servable.too_far
         most = len(self.tasks) if single_trips else min(len(self.tasks), MOST_ROUTES)
         counts = [min(vehicle.count or most, most) for vehicle in fleet.vehicles]
         self.kind = np.repeat(np.arange(len(counts)), counts)
@@ -65,7 +80,9 @@ class Encoding:
         return self._facilities[orientation - len(self.orientation) - len(self.kind)]
 
     def _instance(self, task: Ints) -> Instance:
-        fleet, graph, count = self.fleet, self.graph, len(self.tasks)
+        fleet = self.fleet
+        graph = self.graph
+        count = len(self.tasks)
         tasks = np.zeros(count, TASK)
         tasks["first"], tasks["last"] = (
             np.searchsorted(task, np.arange(count), side) for side in ("left", "right")
@@ -80,14 +97,21 @@ class Encoding:
         cost = np.tile(np.ceil(graph.link_cost[passable] * graph.scale[0]).astype(np.int64), 2)
         streets = Adjacency.of(graph.junctions, np.r_[tails, heads], np.r_[heads, tails], cost)
         near = nearest_tasks(streets, self.task_ends, tasks["priority"])
-        stray, has_classes = np.zeros((count, 0), np.int32), len(np.unique(tasks["priority"])) > 1
         return Instance(
-            self.ways.deadheads, self._orientations(task), tasks, vehicles, near, stray, has_classes
+            deadheads=self.ways.deadheads,
+            orientations=self._orientations(task),
+            tasks=tasks,
+            vehicles=vehicles,
+            near=near,
+            stray=np.zeros((count, 0), np.int32),
+            has_classes=len(np.unique(tasks["priority"])) > 1,
+            moves=self.parameters.moves,
         )
 
     def _vehicles(self) -> Records:
         kinds = np.zeros(len(self.fleet.vehicles), VEHICLE)
-        first, self._facilities = len(self.orientation) + len(self.kind), list[int | str]()
+        first = len(self.orientation) + len(self.kind)
+        self._facilities = list[int | str]()
         alike: dict[Vehicle, int] = {}
         for kind, vehicle in zip(kinds, self.fleet.vehicles, strict=True):
             kind["kind"] = alike.setdefault(replace(vehicle, count=1), len(alike))
@@ -101,20 +125,23 @@ class Encoding:
         return vehicles
 
     def _orientations(self, task: Ints) -> Records:
-        graph, kept, measures = self.graph, self.orientation, len(self.graph.scale)
+        graph = self.graph
+        kept = self.orientation
+        measures = len(self.graph.scale)
         table = np.zeros(len(kept) + len(self.kind) + len(self._facilities), ORIENTATION)
         services, depots, facilities = np.split(table, [len(kept), len(kept) + len(self.kind)])
-        services["item"], services["takes"][:, :measures] = task, graph.takes[kept]
+        services["item"] = task
+        services["takes"][:, :measures] = graph.takes[kept]
         services["entry"] = self.ways.number[graph.entry[kept]]
         services["exit"] = self.ways.number[graph.exit[kept]]
         side = 2 * task + graph.passage[kept] % 2
         opposite = np.minimum(np.searchsorted(side, side ^ 1), len(kept) - 1)
         services["reverse"] = np.where(side[opposite] == side ^ 1, opposite, np.arange(len(kept)))
         depots["item"] = len(self.tasks) + np.arange(len(self.kind))
-        depots["entry"], depots["exit"] = np.array([self.ways.depot(kind) for kind in self.fleet.vehicles])[
-            self.kind
-        ].T
-        facilities["item"], facilities["takes"][:, :measures] = -1, graph.visit
+        ends_of_kind = np.array([self.ways.depot(kind) for kind in self.fleet.vehicles])
+        depots["entry"], depots["exit"] = ends_of_kind[self.kind].T
+        facilities["item"] = -1
+        facilities["takes"][:, :measures] = graph.visit
         facilities["entry"] = self.ways.number[[graph.sink[node] for node in self._facilities]]
         facilities["exit"] = self.ways.number[[graph.source[node] for node in self._facilities]]
         return table

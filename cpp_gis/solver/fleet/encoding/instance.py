@@ -6,13 +6,13 @@ import numpy as np
 
 from cpp_gis.arrays import Ints
 from cpp_gis.solver.fleet.jit.decorators import Indices, Records, compiled
+from cpp_gis.solver.fleet.parameters import MoveParameters
 from cpp_gis.solver.fleet.paths.deadheads import Deadheads
 from cpp_gis.solver.fleet.paths.dijkstra import Adjacency, Frontier, expand, reach, reset, settle
 
 # Cost, and up to two limited measures. In a vehicle's limits, the capacity takes the place of the cost.
-MEASURES, LOAD = 3, 0
-# In place of a node, for the depot of a route that is a cycle of its own.
-FLOATING = -1
+MEASURES = 3
+LOAD = 0
 # A removal reaches about this far, and an insertion less far.
 NEIGHBOURS = 48
 
@@ -32,9 +32,14 @@ VEHICLE = np.dtype(
 
 
 class Instance(NamedTuple):
-    """``near`` lists for each task itself and its nearest of the same class, and then -1.
+    """A fleet problem in whole numbers.
 
-    ``stray`` is a charge by task and vehicle for serving outside one's district. It may have no columns.
+    Attributes
+    ----------
+    near
+        For each task: itself, its nearest of the same class, and then -1.
+    stray
+        By task and vehicle, a charge for serving outside one's district. It may have no columns.
     """
 
     deadheads: Deadheads
@@ -44,6 +49,7 @@ class Instance(NamedTuple):
     near: Indices
     stray: Indices
     has_classes: bool
+    moves: MoveParameters
 
 
 def nearest_tasks(streets: Adjacency, task_ends: Ints, priority: Ints) -> Indices:
@@ -74,7 +80,9 @@ def _list_nearest(
     frontier: Frontier,
 ) -> None:
     for task in range(len(near)):
-        near[task, 0], listed[task], count = task, task, 1
+        near[task, 0] = task
+        listed[task] = task
+        count = 1
         for end in range(2):
             reach(frontier, ends[end, task], 0, -1)
         while count < near.shape[1]:
@@ -90,5 +98,7 @@ def _list_nearest(
                     break
                 other = at_junction.head[first + (task + index) % size]
                 if listed[other] != task and priority[other] == priority[task]:
-                    near[task, count], listed[other], count = other, task, count + 1
+                    near[task, count] = other
+                    listed[other] = task
+                    count += 1
         reset(frontier)

@@ -8,7 +8,7 @@ import numpy as np
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.solver.fleet.model import Vehicle
 from cpp_gis.solver.fleet.paths.dijkstra import UNREACHABLE
-from cpp_gis.solver.fleet.paths.labelled_graph import Ways
+from cpp_gis.solver.fleet.paths.labelled_graph import LabelledGraph
 from cpp_gis.solver.graph.graphs import cheapest_per_key
 from cpp_gis.solver.result import Needs
 
@@ -30,7 +30,7 @@ class Servable:
         The vehicles that can serve no task, with what the easiest would need.
     """
 
-    ways: Ways
+    ways: LabelledGraph
     tasks: Ints
     orientations: Ints
     fits_alone: Bools
@@ -38,14 +38,17 @@ class Servable:
     unable: dict[int, Needs]
 
 
-def find_servable(cheapest: Ways) -> Servable:
+def find_servable(cheapest: LabelledGraph) -> Servable:
     """What the cheapest ways reach or, if that is more, what those do that spare the limit."""
-    fleet, found = cheapest.fleet, _servable_by(cheapest)
+    fleet = cheapest.fleet
+    found = _servable_by(cheapest)
     if fleet.sparing is None or not any(
         _lacks_range(fleet.vehicles[needs.vehicle], needs) for needs in found.too_far.values()
     ):
         return found
-    other = _servable_by(Ways(fleet, cheapest.graph, sparing=fleet.sparing, lone_only=cheapest.lone_only))
+    other = _servable_by(
+        LabelledGraph(fleet, cheapest.graph, sparing=fleet.sparing, lone_only=cheapest.lone_only)
+    )
     if fleet.tasks.value[other.tasks].sum() > fleet.tasks.value[found.tasks].sum():
         return other
     # With limits that reach a further task by the other ways, those would be taken.
@@ -63,18 +66,25 @@ def _lacks_range(vehicle: Vehicle, needs: Needs) -> bool:
     )
 
 
-def _servable_by(ways: Ways) -> Servable:
-    graph, count = ways.graph, len(ways.fleet.tasks)
-    fits, unable = np.zeros(len(graph.task), bool), dict[int, Needs]()
-    least, needs, nearest = np.full(count, np.inf), np.full((count, 3), np.inf), np.zeros(count, np.int64)
+def _servable_by(ways: LabelledGraph) -> Servable:
+    graph = ways.graph
+    count = len(ways.fleet.tasks)
+    fits = np.zeros(len(graph.task), bool)
+    unable = dict[int, Needs]()
+    least = np.full(count, np.inf)
+    needs = np.full((count, 3), np.inf)
+    nearest = np.zeros(count, np.int64)
     is_reached = np.zeros(len(graph.task), bool)
     for index, vehicle in enumerate(ways.fleet.vehicles):
         able, share, amounts = _needs(ways, vehicle)
         is_reached |= np.isfinite(share)
         best = cheapest_per_key(graph.task, share)
         best = best[share[best] < least[graph.task[best]]]
-        task, fits = graph.task[best], fits | able
-        least[task], needs[task], nearest[task] = share[best], amounts[best], index
+        task = graph.task[best]
+        fits = fits | able
+        least[task] = share[best]
+        needs[task] = amounts[best]
+        nearest[task] = index
         if not able.any():
             easiest = amounts[share.argmin()].tolist() if len(share) else [math.inf] * 3
             unable[index] = Needs._make([*easiest, index])
@@ -85,10 +95,13 @@ def _servable_by(ways: Ways) -> Servable:
     return Servable(ways, tasks, orientations, fits[orientations], too_far, unable)
 
 
-def _needs(ways: Ways, vehicle: Vehicle) -> tuple[Bools, Floats, Floats]:
+def _needs(ways: LabelledGraph, vehicle: Vehicle) -> tuple[Bools, Floats, Floats]:
     """By orientation: if the vehicle can serve it, the share of a limit that it takes, and its `Needs`."""
-    fleet, graph, legs = ways.fleet, ways.graph, ways.lone_legs(ways.depot(vehicle))
-    is_cut_off, limits = (legs[..., 0] == UNREACHABLE).any(axis=0), graph.limits(vehicle)
+    fleet = ways.fleet
+    graph = ways.graph
+    legs = ways.lone_legs(ways.depot(vehicle))
+    is_cut_off = (legs[..., 0] == UNREACHABLE).any(axis=0)
+    limits = graph.limits(vehicle)
     lone = legs.sum(axis=0) + graph.takes
     lone[:, 0] = graph.demand[graph.task]
     amounts = np.zeros((len(lone), 3))

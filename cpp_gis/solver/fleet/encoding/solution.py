@@ -2,8 +2,6 @@
 
 The items are the tasks, then a depot for each vehicle, then facility visits. A route is a ring through
 its depot. The depot and each visit open a trip, and hold its load.
-
-Outside the compiled code a solution is a *plan*: the orientations of each route in turn, its depot's first.
 """
 
 from typing import NamedTuple, Self
@@ -11,14 +9,15 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from cpp_gis.arrays import Floats, Ints
-from cpp_gis.solver.fleet.encoding.instance import FLOATING, LOAD, MEASURES, NEIGHBOURS, Instance
+from cpp_gis.solver.fleet.encoding.instance import LOAD, MEASURES, NEIGHBOURS, Instance
 from cpp_gis.solver.fleet.jit.by_reference import by_reference
 from cpp_gis.solver.fleet.jit.decorators import Indices, Records, compiled, inlined, inner
 from cpp_gis.solver.fleet.paths.deadheads import deadhead
-from cpp_gis.solver.fleet.paths.dijkstra import UNREACHABLE
+from cpp_gis.solver.fleet.paths.dijkstra import FLOATING, UNREACHABLE
 
 # In place of a trip: a task that no route serves or a visit not in use, and a task of the other thread.
-LEFT_OUT, ABSENT = -1, -2
+LEFT_OUT = -1
+ABSENT = -2
 
 ITEM = np.dtype(
     # An index without a sign spares Numba the test for one that counts from the end.
@@ -35,10 +34,8 @@ PLACE = np.dtype([("before", np.uint32), ("charge", np.float64), ("estimate", np
 """A place at which to insert a task: after an item."""
 
 TERMS = np.dtype(
-    [
-        (name, np.int64)
-        for name in ("random", "step", "saved", "queued", "mark", "spare_visit", "work", "short_trips")
-    ]
+    [("random", np.uint64)]
+    + [(name, np.int64) for name in ("step", "saved", "queued", "mark", "spare_visit", "work", "short_trips")]
     + [(name, np.float64) for name in ("target", "steepness", "softness", "spread")]
     + [(name, np.float64) for name in ("route_price", "value_price", "refusal")]
 )
@@ -68,7 +65,8 @@ class Solution(NamedTuple):
     @classmethod
     def of(cls, instance: Instance, plan: Ints, penalty: Floats, seed: int, *, partial: bool = False) -> Self:
         """Link up a plan. The tasks that it lacks are left out or, if it is ``partial``, ignored."""
-        tasks, vehicles = len(instance.tasks), len(instance.vehicles)
+        tasks = len(instance.tasks)
+        vehicles = len(instance.vehicles)
         # Each visit ends a trip that has a task, but for one that has just been opened.
         items = np.zeros(tasks + vehicles + tasks + 2, ITEM)
         items["trip"] = LEFT_OUT
@@ -108,8 +106,17 @@ def _check_plan(items: Ints, tasks: int) -> None:
 def draw(solution: Solution, below: int) -> int:
     """A random whole number, from a linear congruential generator that is the same on every machine."""
     terms = solution.terms[0]
-    terms.random = terms.random * 6364136223846793005 + 1442695040888963407
-    return int((terms.random >> 33 & 2**31 - 1) * below >> 31)
+    # The arithmetic has no sign, since the compiler may assume that a signed product never overflows.
+    terms.random = terms.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return int(np.int64(terms.random >> np.uint64(33)) * below >> 31)
+
+
+@inlined
+def last_draw_was_low(solution: Solution) -> bool:
+    """True half the time: if the last draw fell in its lower half. It draws anew for the next call."""
+    was_low = solution.terms[0].random < np.uint64(2**63)
+    draw(solution, 1)
+    return bool(was_low)
 
 
 @inlined
@@ -122,7 +129,9 @@ def chance(solution: Solution, probability: float) -> bool:
 def begin_step(solution: Solution) -> None:
     """Keep all changes so far."""
     terms = solution.terms[0]
-    terms.step, terms.saved, terms.queued = terms.step + 1, 0, 0
+    terms.step += 1
+    terms.saved = 0
+    terms.queued = 0
 
 
 @inlined
@@ -135,10 +144,13 @@ def undo_step(solution: Solution) -> None:
 @inlined
 def edit(solution: Solution, item: int) -> Records:
     """The item, saved so that it can be changed."""
-    terms, record = solution.terms[0], solution.items[item]
+    terms = solution.terms[0]
+    record = solution.items[item]
     if record.saved_at != terms.step:
-        solution.journal[terms.saved], solution.journalled[terms.saved] = record, item
-        terms.saved, record.saved_at = terms.saved + 1, terms.step
+        solution.journal[terms.saved] = record
+        solution.journalled[terms.saved] = item
+        terms.saved += 1
+        record.saved_at = terms.step
     return record
 
 
@@ -160,7 +172,8 @@ def cost_price(solution: Solution, cost: float) -> float:
 def price(instance: Instance, solution: Solution, trip: int) -> float:
     """What a trip's overload and its route count for."""
     route = solution.items[trip].route
-    depot, limit = solution.items[len(instance.tasks) + route], instance.vehicles[route].limit
+    depot = solution.items[len(instance.tasks) + route]
+    limit = instance.vehicles[route].limit
     if not depot.value:
         return 0.0
     total = cost_price(solution, depot.used[0]) + depot.stray
@@ -179,7 +192,9 @@ def stray_charge(instance: Instance, task: int, route: int) -> int:
 @inlined
 def in_order(instance: Instance, solution: Solution, before: int, priority: int) -> bool:
     """Whether a task of this class may follow that item."""
-    tasks, items, after = len(instance.tasks), solution.items, solution.items[before].next
+    tasks = len(instance.tasks)
+    items = solution.items
+    after = solution.items[before].next
     visits = tasks + len(instance.vehicles)
     while before >= visits:
         before = items[before].previous
@@ -193,25 +208,33 @@ def in_order(instance: Instance, solution: Solution, before: int, priority: int)
 
 @inlined
 def _join(solution: Solution, before: int, after: int) -> None:
-    edit(solution, before).next, edit(solution, after).previous = after, before
+    edit(solution, before).next = after
+    edit(solution, after).previous = before
 
 
 @inner
 def _account(instance: Instance, solution: Solution, first: int, last: int, sign: int) -> bool:
     """Add a string that is linked in to the totals, or subtract it. Say whether all its steps can be made."""
-    items, tasks, deadheads = solution.items, len(instance.tasks), instance.deadheads
-    before, after = items[first].previous, items[last].next
+    items = solution.items
+    tasks = len(instance.tasks)
+    deadheads = instance.deadheads
+    before = items[first].previous
+    after = items[last].next
     trip = edit(solution, items[before].trip)
-    depot, possible = edit(solution, tasks + trip.route), True
-    source, target = items[before].exit, items[after].entry
+    depot = edit(solution, tasks + trip.route)
+    possible = True
+    source = items[before].exit
+    target = items[after].entry
     # A cycle of its own has nothing between the string's end and its beginning.
     alone = before == after and instance.orientations[depot.orientation].entry == FLOATING
     for measure in range(len(deadheads.memo)):
-        item, node = first, items[last].exit if alone else source
+        item = first
+        node = items[last].exit if alone else source
         total = 0 if alone else -deadhead(deadheads, measure, source, target)
         while True:
             step = deadhead(deadheads, measure, node, target if item == after else items[item].entry)
-            total, possible = total + step, possible and step < UNREACHABLE
+            total += step
+            possible = possible and step < UNREACHABLE
             if item == after:
                 break
             total += instance.orientations[items[item].orientation].takes[measure]
@@ -219,7 +242,8 @@ def _account(instance: Instance, solution: Solution, first: int, last: int, sign
                 trip.load += sign * instance.tasks[item].demand
                 depot.value += sign * instance.tasks[item].value
                 depot.stray += sign * stray_charge(instance, item, trip.route)
-            item, node = items[item].next, items[item].exit
+            node = items[item].exit
+            item = items[item].next
             solution.terms[0].work += 1
             if alone and item == after:
                 break
@@ -230,7 +254,8 @@ def _account(instance: Instance, solution: Solution, first: int, last: int, sign
 @inlined
 def _mirror(instance: Instance, solution: Solution, trip: int) -> None:
     """Let the depot of a route without a start stand for its neighbours, so that ways pass it by."""
-    items, depot = solution.items, solution.items[trip]
+    items = solution.items
+    depot = solution.items[trip]
     if instance.orientations[depot.orientation].entry == FLOATING:
         depot.entry = FLOATING if depot.next == trip else items[depot.next].entry
         depot.exit = FLOATING if depot.next == trip else items[depot.previous].exit
@@ -239,23 +264,32 @@ def _mirror(instance: Instance, solution: Solution, trip: int) -> None:
 @inner
 def remove_string(instance: Instance, solution: Solution, first: int, last: int) -> float:
     """Move consecutive tasks of one trip to the queue. Return the change in price."""
-    items, terms, trip = solution.items, solution.terms[0], solution.items[first].trip
-    before, after, old = items[first].previous, items[last].next, price(instance, solution, trip)
+    items = solution.items
+    terms = solution.terms[0]
+    trip = solution.items[first].trip
+    before = items[first].previous
+    after = items[last].next
+    old = price(instance, solution, trip)
     edit(solution, trip)
     _join(solution, before, after)
     _mirror(instance, solution, trip)
     _account(instance, solution, first, last, -1)
     while first != after:
         record = edit(solution, first)
-        solution.queue[terms.queued], record.trip, first = record.orientation, LEFT_OUT, record.next
+        solution.queue[terms.queued] = record.orientation
+        record.trip = LEFT_OUT
+        first = record.next
         terms.queued += 1
     return price(instance, solution, trip) - old
 
 
 @inlined
 def _place(instance: Instance, solution: Solution, item: int, orientation: int, before: int) -> None:
-    record, chosen = edit(solution, item), instance.orientations[orientation]
-    record.orientation, record.entry, record.exit = orientation, chosen.entry, chosen.exit
+    record = edit(solution, item)
+    chosen = instance.orientations[orientation]
+    record.orientation = orientation
+    record.entry = chosen.entry
+    record.exit = chosen.exit
     record.trip = solution.items[before].trip
     _join(solution, item, solution.items[before].next)
     _join(solution, before, item)
@@ -268,8 +302,10 @@ def insert_string(
     """Put part of the queue after an item. Return the change in price: infinite if that breaks a rule."""
     if start == stop:
         return 0.0
-    trip, last = solution.items[before].trip, before
-    old, allowed = price(instance, solution, trip), True
+    trip = solution.items[before].trip
+    last = before
+    old = price(instance, solution, trip)
+    allowed = True
     for index in range(start, stop):
         orientation = solution.queue[start + stop - 1 - index if reverse else index]
         orientation = instance.orientations[orientation].reverse if reverse else orientation
@@ -287,12 +323,15 @@ def insert_string(
 @inner
 def open_trip(instance: Instance, solution: Solution, before: int, facility: int) -> int:
     """Visit a facility after the last task of a trip, and return that visit. The caller counts its price."""
-    items, terms, visits = solution.items, solution.terms[0], len(instance.tasks) + len(instance.vehicles)
+    items = solution.items
+    terms = solution.terms[0]
+    visits = len(instance.tasks) + len(instance.vehicles)
     first_tried = terms.spare_visit
     while items[visits + terms.spare_visit].trip != LEFT_OUT:
         terms.spare_visit = (terms.spare_visit + 1) % (len(items) - visits)
         assert terms.spare_visit != first_tried, "A plan has more visits than tasks."
-    visit, earlier = visits + terms.spare_visit, edit(solution, items[before].trip)
+    visit = visits + terms.spare_visit
+    earlier = edit(solution, items[before].trip)
     _place(instance, solution, visit, facility, before)
     _account(instance, solution, visit, visit, 1)
     trip = items[visit]
@@ -307,12 +346,14 @@ def open_trip(instance: Instance, solution: Solution, before: int, facility: int
 @inner
 def close_if_empty(instance: Instance, solution: Solution, trip: int) -> float:
     """Drop the visit that an empty trip makes needless. Return the change in price."""
-    items, tasks = solution.items, len(instance.tasks)
+    items = solution.items
+    tasks = len(instance.tasks)
     if items[trip].trip != trip or items[trip].next < tasks or items[trip].next == trip:
         return 0.0
     visit = trip if trip >= tasks + len(instance.vehicles) else items[trip].next
     kept = items[items[visit].previous].trip
-    before, after = items[visit].previous, items[visit].next
+    before = items[visit].previous
+    after = items[visit].next
     # The visit may have been the only place at which to turn round.
     if leg(instance, solution, before, after) == UNREACHABLE:
         return np.inf
@@ -320,8 +361,10 @@ def close_if_empty(instance: Instance, solution: Solution, trip: int) -> float:
     _join(solution, before, after)
     _account(instance, solution, visit, visit, -1)
     while after < tasks:
-        edit(solution, after).trip, after = kept, items[after].next
-    items[kept].load, items[kept].closer = items[kept].load + items[visit].load, items[visit].closer
+        edit(solution, after).trip = kept
+        after = items[after].next
+    items[kept].load += items[visit].load
+    items[kept].closer = items[visit].closer
     edit(solution, visit).trip = LEFT_OUT
     return price(instance, solution, kept) - old
 
@@ -329,28 +372,40 @@ def close_if_empty(instance: Instance, solution: Solution, trip: int) -> float:
 @inner
 def choose_facility(instance: Instance, solution: Solution, visit: int) -> float:
     """Make a visit at the facility that is least out of the way. Return the change in price."""
-    items, deadheads, record = solution.items, instance.deadheads, solution.items[visit]
-    vehicle, best, least = instance.vehicles[record.route], record.orientation, UNREACHABLE
+    items = solution.items
+    deadheads = instance.deadheads
+    record = solution.items[visit]
+    vehicle = instance.vehicles[record.route]
+    best = record.orientation
+    least = UNREACHABLE
     for orientation in range(vehicle.first_facility, vehicle.last_facility):
         facility = instance.orientations[orientation]
         cost = deadhead(deadheads, 0, items[record.previous].exit, facility.entry)
         cost += deadhead(deadheads, 0, facility.exit, items[record.next].entry)
         if cost < least:
-            best, least = orientation, cost
+            best = orientation
+            least = cost
     if best == record.orientation:
         return 0.0
-    old, facility = price(instance, solution, visit), instance.orientations[best]
+    old = price(instance, solution, visit)
+    facility = instance.orientations[best]
     _account(instance, solution, visit, visit, -1)
     record = edit(solution, visit)
-    record.orientation, record.entry, record.exit = best, facility.entry, facility.exit
+    record.orientation = best
+    record.entry = facility.entry
+    record.exit = facility.exit
     _account(instance, solution, visit, visit, 1)
     return price(instance, solution, visit) - old
 
 
 @compiled
 def _link_plan(instance: Instance, solution: Solution, plan: Ints) -> None:
-    instance, solution = by_reference(instance), by_reference(solution)
-    items, tasks, trip, start = solution.items, len(instance.tasks), 0, 0
+    instance = by_reference(instance)
+    solution = by_reference(solution)
+    items = solution.items
+    tasks = len(instance.tasks)
+    trip = 0
+    start = 0
     for index in range(len(plan) + 1):
         if index < len(plan) and 0 <= instance.orientations[plan[index]].item < tasks:
             solution.queue[index] = plan[index]
@@ -359,14 +414,18 @@ def _link_plan(instance: Instance, solution: Solution, plan: Ints) -> None:
         insert_string(instance, solution, trip, start, index, False)
         if index == len(plan):
             return
-        orientation, start = instance.orientations[plan[index]], index + 1
+        orientation = instance.orientations[plan[index]]
+        start = index + 1
         if orientation.item < 0:
             trip = open_trip(instance, solution, items[items[trip].closer].previous, plan[index])
             continue
-        trip, depot = orientation.item, items[orientation.item]
+        trip = orientation.item
+        depot = items[orientation.item]
         depot.next = depot.previous = depot.trip = depot.closer = trip
-        depot.route, depot.orientation = trip - tasks, plan[index]
-        depot.entry, depot.exit = orientation.entry, orientation.exit
+        depot.route = trip - tasks
+        depot.orientation = plan[index]
+        depot.entry = orientation.entry
+        depot.exit = orientation.exit
         for measure in range(len(instance.deadheads.memo) * (depot.entry != FLOATING)):
             depot.used[measure] = deadhead(instance.deadheads, measure, depot.exit, depot.entry)
 
@@ -383,7 +442,9 @@ def write_plan(instance: Instance, solution: Solution, plan: Ints) -> int:
     for route in solution.routes:
         depot = item = len(instance.tasks) + route
         while True:
-            plan[size], size, item = solution.items[item].orientation, size + 1, solution.items[item].next
+            plan[size] = solution.items[item].orientation
+            size += 1
+            item = solution.items[item].next
             if item == depot:
                 break
     return size

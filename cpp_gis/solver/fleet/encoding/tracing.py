@@ -6,8 +6,7 @@ import numpy as np
 
 from cpp_gis.arrays import Bools, Ints
 from cpp_gis.solver.fleet.encoding.encode import Encoding
-from cpp_gis.solver.fleet.encoding.instance import FLOATING
-from cpp_gis.solver.fleet.paths.dijkstra import UNREACHABLE
+from cpp_gis.solver.fleet.paths.dijkstra import FLOATING, UNREACHABLE
 
 
 class Steps(NamedTuple):
@@ -23,18 +22,23 @@ class Steps(NamedTuple):
 
 def trace_plan(encoding: Encoding, plan: Ints) -> Steps:
     """The steps of all routes in turn. Those of a cycle end with its first task."""
-    orientations, services = encoding.instance.orientations[plan], len(encoding.orientation)
-    is_depot, following = orientations["item"] >= len(encoding.tasks), np.arange(1, len(plan) + 1)
+    orientations = encoding.instance.orientations[plan]
+    services = len(encoding.orientation)
+    is_depot = orientations["item"] >= len(encoding.tasks)
+    following = np.arange(1, len(plan) + 1)
     starts = np.flatnonzero(is_depot)
     following[np.r_[starts[1:], len(plan)] - 1] = starts
     following += orientations["entry"][following] == FLOATING
     is_idle = is_depot & (np.roll(plan, -1) >= services)
     moving = np.flatnonzero((orientations["exit"] != FLOATING) & ~is_idle)
-    sources, targets = orientations["exit"][moving], orientations["entry"][following[moving]]
+    sources = orientations["exit"][moving]
+    targets = orientations["entry"][following[moving]]
     edge, pair = encoding.ways.deadheads.paths(encoding.ways.ends, sources, targets)
-    position, served = moving[pair], np.full(len(edge), -1)
+    position = moving[pair]
+    served = np.full(len(edge), -1)
     to_task = moving[plan[following[moving]] < services]
-    own, last = encoding.orientation[plan[following[to_task]]], np.searchsorted(position, to_task, "right")
+    own = encoding.orientation[plan[following[to_task]]]
+    last = np.searchsorted(position, to_task, "right")
     if encoding.graph.of_arcs:
         served[last - 1] = own
         return Steps(position, edge, served)
@@ -46,8 +50,10 @@ def trace_tour(encoding: Encoding, tour: Ints) -> tuple[Ints, Ints, Bools]:
 
     A step that no way makes is skipped.
     """
-    graph, orientations = encoding.graph, encoding.instance.orientations[tour]
-    sources, targets = np.roll(orientations["exit"], 1), orientations["entry"]
+    graph = encoding.graph
+    orientations = encoding.instance.orientations[tour]
+    sources = np.roll(orientations["exit"], 1)
+    targets = orientations["entry"]
     joined = np.flatnonzero(encoding.ways.deadheads.between(sources, targets)[:, 0] < UNREACHABLE)
     edge, pair = encoding.ways.deadheads.paths(encoding.ways.ends, sources[joined], targets[joined])
     deadhead = (np.diff(pair, append=-1) == 0) | (not graph.of_arcs)
@@ -59,7 +65,8 @@ def trace_tour(encoding: Encoding, tour: Ints) -> tuple[Ints, Ints, Bools]:
 
 def could_serve(encoding: Encoding, steps: Steps) -> Ints:
     """For each step, an orientation of the instance that it serves or could serve, or -1."""
-    graph, orientation = encoding.graph, encoding.orientation
+    graph = encoding.graph
+    orientation = encoding.orientation
     of_service, of_edge = (
         (graph.entry, graph.edges.ends[1]) if graph.of_arcs else (graph.passage, graph.edges.passage)
     )

@@ -65,7 +65,8 @@ class Deadheads(NamedTuple):
 
     def table(self, sources: Ints, targets: Ints) -> Ints:
         """The cost from each source to each target, or 0 if they are one. Quicker than pair by pair."""
-        costs, known = np.zeros((len(sources), len(targets)), np.int64), np.full(len(self.loop), UNREACHABLE)
+        costs = np.zeros((len(sources), len(targets)), np.int64)
+        known = np.full(len(self.loop), UNREACHABLE)
         _tabulate(
             self.to_hubs,
             self.from_hubs,
@@ -112,13 +113,19 @@ def _look_up(deadheads: Deadheads, measure: int, source: int, target: int) -> in
 @inlined
 def _best_hub(to_hubs: Labels, from_hubs: Labels, source: int, target: int) -> tuple[int, int]:
     """The two entries of the hub through which the way is cheapest, or -1."""
-    up, down, least, best = to_hubs.first[source], from_hubs.first[target], UNREACHABLE, (-1, -1)
+    up = to_hubs.first[source]
+    down = from_hubs.first[target]
+    least = UNREACHABLE
+    best = (-1, -1)
     while up < to_hubs.end[source] and down < from_hubs.end[target]:
-        rank, other = to_hubs.entries[up, RANK], from_hubs.entries[down, RANK]
+        rank = to_hubs.entries[up, RANK]
+        other = from_hubs.entries[down, RANK]
         cost = to_hubs.entries[up, COST] + from_hubs.entries[down, COST]
         if (rank == other) & (cost < least):
-            least, best = cost, (up, down)
-        up, down = up + (rank <= other), down + (other <= rank)
+            least = cost
+            best = (up, down)
+        up = up + (rank <= other)
+        down = down + (other <= rank)
     return best
 
 
@@ -153,10 +160,14 @@ def _trace(deadheads: Deadheads, ends: Ints, sources: Ints, targets: Ints, edges
     """Write as many of the edges as there is room for, each beside its pair. Return the number of all."""
     count = 0
     for pair in range(len(sources)):
-        source, target, first = sources[pair], targets[pair], count
+        source = sources[pair]
+        target = targets[pair]
+        first = count
         edge = deadheads.loop[source, -1]
         if source == target and edge >= 0:
-            edges[min(count, len(edges) - 1), 0], source, count = edge, ends[1, edge], count + 1
+            edges[min(count, len(edges) - 1), 0] = edge
+            source = ends[1, edge]
+            count += 1
         if source != target:
             up, _ = _best_hub(deadheads.to_hubs, deadheads.from_hubs, source, target)
             assert up >= 0, "A route has a step that no way makes."
@@ -164,7 +175,8 @@ def _trace(deadheads: Deadheads, ends: Ints, sources: Ints, targets: Ints, edges
             middle = _climb(deadheads.to_hubs, ends[1], source, rank, edges, count)
             count = _climb(deadheads.from_hubs, ends[0], target, rank, edges, middle)
             for step in range((count - middle) // 2 * (count <= len(edges))):
-                low, high = middle + step, count - 1 - step
+                low = middle + step
+                high = count - 1 - step
                 edges[low, 0], edges[high, 0] = edges[high, 0], edges[low, 0]
         for row in range(first, min(count, len(edges))):
             edges[row, 1] = pair
@@ -181,4 +193,6 @@ def _climb(labels: Labels, far_end: Ints, node: int, rank: int, edges: Ints, cou
         edge = labels.entries[entry, EDGE]
         if edge < 0:
             return count
-        edges[min(count, len(edges) - 1), 0], node, count = edge, far_end[edge], count + 1
+        edges[min(count, len(edges) - 1), 0] = edge
+        node = far_end[edge]
+        count += 1

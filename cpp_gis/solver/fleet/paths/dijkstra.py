@@ -10,6 +10,8 @@ from cpp_gis.solver.fleet.jit.decorators import Indices, inlined, inner
 # Costs are scaled so that every path stays below this, and fits in half a word beside its node.
 UNREACHABLE = 2**31 - 1
 LOW_HALF = 2**32 - 1
+# In place of a node, for the depot of a route that is a cycle of its own.
+FLOATING = -1
 # A search starts from one node, or from both ends of a link.
 MOST_SOURCES = 2
 
@@ -59,8 +61,10 @@ def reach(frontier: Frontier, node: int, distance: int, via: int) -> None:
     if frontier.distance[node] == UNREACHABLE:
         frontier.reached[0] += 1
         frontier.reached[frontier.reached[0]] = node
-    frontier.distance[node], frontier.via[node] = distance, via
-    heap, key = frontier.heap, distance << 32 | node
+    frontier.distance[node] = distance
+    frontier.via[node] = via
+    heap = frontier.heap
+    key = distance << 32 | node
     heap[0] += 1
     place = heap[0]
     while place > 1 and heap[place >> 1] > key:
@@ -81,13 +85,18 @@ def settle(frontier: Frontier) -> int:
     """The nearest node that is not yet settled, or -1."""
     heap = frontier.heap
     while heap[0]:
-        top, last, size, place = heap[1], heap[heap[0]], heap[0] - 1, 1
+        top = heap[1]
+        last = heap[heap[0]]
+        size = heap[0] - 1
+        place = 1
         while 2 * place <= size:
             child = 2 * place + (heap[2 * place + 1] < heap[2 * place])
             if heap[child] >= last:
                 break
-            heap[place], place = heap[child], child
-        heap[place], heap[0] = last, size
+            heap[place] = heap[child]
+            place = child
+        heap[place] = last
+        heap[0] = size
         if top >> 32 == frontier.distance[top & LOW_HALF]:
             return int(top & LOW_HALF)
     return -1

@@ -13,7 +13,9 @@ from cpp_gis.solver.fleet.jit.decorators import Indices, compiled, inlined, inne
 from cpp_gis.solver.fleet.paths.dijkstra import UNREACHABLE, Adjacency, Frontier, expand, reach, reset, settle
 
 # The columns of a label's entry. The edge leads towards the hub, and other measures follow the cost.
-RANK, EDGE, COST = 0, 1, 2
+RANK = 0
+EDGE = 1
+COST = 2
 
 # Each label has room for so many more entries before all are moved.
 SLACK = 24
@@ -64,7 +66,8 @@ def label_graph(nodes: int, ends: Ints, usage: Ints, hubs: Ints, *, complete: bo
     frontier = Frontier.of(outward.graph)
     # By rank of hub. No node is a hub twice.
     known = np.full(nodes, UNREACHABLE)
-    is_hub, rng = np.zeros(nodes, bool), np.random.default_rng(0)
+    is_hub = np.zeros(nodes, bool)
+    rng = np.random.default_rng(0)
     while True:
         while len(hubs):
             # A hub adds at most one entry to a label, and a call ends with the hub that fills one.
@@ -72,7 +75,8 @@ def label_graph(nodes: int, ends: Ints, usage: Ints, hubs: Ints, *, complete: bo
             from_hubs = _with_room(from_hubs, SLACK)
             rank = int(is_hub.sum())
             added = _add_hubs((outward, inward), (to_hubs, from_hubs), hubs, rank, frontier, known)
-            is_hub[hubs[:added]], hubs = True, hubs[added:]
+            is_hub[hubs[:added]] = True
+            hubs = hubs[added:]
         if is_hub.all() or not complete:
             return to_hubs, from_hubs
         # Sampling stops with the tree that passes the sample's size, and a tree has each node at most once.
@@ -128,7 +132,9 @@ def _add_hubs(
     for index, hub in enumerate(hubs):
         full = False
         for direction in range(2):
-            side, own, others = sides[direction], labels[direction], labels[1 - direction]
+            side = sides[direction]
+            own = labels[direction]
+            others = labels[1 - direction]
             _begin(own, hub, frontier, known)
             while True:
                 node = _next_uncovered(side.graph, others, frontier, known)
@@ -155,8 +161,10 @@ def _sample(
             if node < 0:
                 break
             # A settled node no longer needs its edge, so that holds its place in the forest.
-            edge, frontier.via[node] = frontier.via[node], size
-            forest.node[size], forest.size[size] = node, 1
+            edge = frontier.via[node]
+            frontier.via[node] = size
+            forest.node[size] = node
+            forest.size[size] = 1
             forest.parent[size] = frontier.via[side.near_end[edge]] if edge >= 0 else -1
             size += 1
         _finish(labels[0], root, frontier, known)
@@ -179,7 +187,8 @@ def _take_covering(forest: Forest, places: Adjacency, nodes: Ints, least: float)
             place = places.edge[row]
             cover += min(forest.size[place], forest.most_counted[place]) * _is_uncovered(forest, place)
         if cover >= least:
-            nodes[taken], taken = node, taken + 1
+            nodes[taken] = node
+            taken += 1
             for row in range(places.first[node], places.first[node + 1]):
                 place = places.edge[row]
                 covered = forest.size[place] * _is_uncovered(forest, place)
@@ -218,7 +227,9 @@ def _next_uncovered(graph: Adjacency, labels: Labels, frontier: Frontier, known:
         if node < 0:
             return -1
         # Late hubs are near, so they are the likeliest to cover a short path.
-        entry, first, distance = labels.end[node] - 1, labels.first[node], frontier.distance[node]
+        entry = labels.end[node] - 1
+        first = labels.first[node]
+        distance = frontier.distance[node]
         while entry >= first and _through_hub(labels, entry, known) > distance:
             entry -= 1
         if entry < first:
@@ -235,8 +246,10 @@ def _through_hub(labels: Labels, entry: int, known: Ints) -> int:
 @inlined
 def _append(labels: Labels, side: Side, node: int, rank: int, edge: int) -> bool:
     """Give the node an entry for the newest hub, which it reaches by this edge. Say if its label is full."""
-    entries, entry = labels.entries, labels.end[node]
-    entries[entry, RANK], entries[entry, EDGE] = rank, edge
+    entries = labels.entries
+    entry = labels.end[node]
+    entries[entry, RANK] = rank
+    entries[entry, EDGE] = edge
     for measure in range(side.usage.shape[1]):
         entries[entry, COST + measure] = 0
         if edge >= 0:

@@ -4,15 +4,14 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from cpp_gis.arrays import Bools, Ints
-from cpp_gis.solver.fleet.encoding.instance import FLOATING
 from cpp_gis.solver.fleet.model import FleetProblem, Measure, Vehicle
 from cpp_gis.solver.fleet.paths.deadheads import Deadheads
-from cpp_gis.solver.fleet.paths.dijkstra import UNREACHABLE
+from cpp_gis.solver.fleet.paths.dijkstra import FLOATING, UNREACHABLE
 from cpp_gis.solver.fleet.paths.routing_graph import RoutingGraph
 from cpp_gis.solver.problem import Terminal
 
 
-class Ways:
+class LabelledGraph:
     """The cheapest ways, or else those that take least of a measure that they are ``sparing``.
 
     If they are for ``lone_only``, they may answer only for routes of one task.
@@ -35,7 +34,9 @@ class Ways:
         sparing: Measure | None = None,
         lone_only: bool = False,
     ) -> None:
-        self.fleet, self.graph, self.lone_only = fleet, graph, lone_only
+        self.fleet = fleet
+        self.graph = graph
+        self.lone_only = lone_only
         self.sparing = sparing
         self.after_dump: dict[int, tuple[int | str, Ints]] = {}
         self._home: dict[tuple[Terminal, Terminal], int] = {}
@@ -66,15 +67,18 @@ class Ways:
 
     def lone_legs(self, depot: tuple[int, int]) -> Ints:
         """By leg, orientation of the graph and measure: the deadhead of a route that serves it alone."""
-        (end, start), between = depot, self.deadheads.between
-        entry, exit_ = self.number[self.graph.entry], self.number[self.graph.exit]
+        end, start = depot
+        between = self.deadheads.between
+        entry = self.number[self.graph.entry]
+        exit_ = self.number[self.graph.exit]
         if start == FLOATING:
             return between(exit_, entry)[None]
         return np.array([between(np.array(start), entry), between(exit_, np.array(end))])
 
     def dearest_cycle(self, tasks: Ints) -> float:
         """The most that the cycle through one of these tasks of the problem costs."""
-        graph, least = self.graph, np.full(len(self.fleet.tasks), np.inf)
+        graph = self.graph
+        least = np.full(len(self.fleet.tasks), np.inf)
         np.minimum.at(least, graph.task, (self.lone_legs((FLOATING, FLOATING))[0] + graph.takes)[:, 0])
         return float(least[tasks].max() / graph.scale[0])
 
@@ -86,8 +90,10 @@ class Ways:
 
     def _with_ways_home(self, usage: Ints) -> tuple[int, Ints, Ints]:
         """The graph, with a node for each end that is reached only by a dump and the way on from there."""
-        fleet, graph = self.fleet, self.graph
-        nodes, ends = graph.nodes, graph.edges.ends
+        fleet = self.fleet
+        graph = self.graph
+        nodes = graph.nodes
+        ends = graph.edges.ends
         if not fleet.facilities.dump:
             return nodes, ends, usage
         places = np.array([*graph.source.values(), *graph.sink.values()], np.int64)
@@ -95,9 +101,11 @@ class Ways:
         visit = np.pad(graph.visit, (usage.shape[1] - len(graph.visit), 0))
         homes: dict[tuple[object, Terminal], int] = {}
         for vehicle in fleet.vehicles:
-            dumps, end = fleet.facilities_of(vehicle), fleet.terminals(vehicle)[1]
+            dumps = fleet.facilities_of(vehicle)
+            end = fleet.terminals(vehicle)[1]
             if dumps and (dumps, end) not in homes:
-                homes[dumps, end], nodes = nodes, nodes + 1
+                homes[dumps, end] = nodes
+                nodes += 1
                 for dump in dumps:
                     way = np.array([graph.source[dump]]), np.array([graph.sink[end]])
                     if (takes := onward.between(*way))[0, 0] < UNREACHABLE:

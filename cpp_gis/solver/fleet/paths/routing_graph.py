@@ -19,9 +19,11 @@ from cpp_gis.solver.graph.turn_graph import build_turn_graph, listed_turns
 from cpp_gis.solver.problem import Terminal
 
 # Twice this is below what stands for unreachable, which leaves room for a way home by a dump.
-LONGEST_PATH, NO_LIMIT = 2**29, 2**60
+LONGEST_PATH = 2**29
+NO_LIMIT = 2**60
 # Demands and values are scaled to sum to this. Three demands of 0.1 must fit in 0.3, hence the tolerance.
-WHOLE_SUM, LOAD_TOLERANCE = 2.0**50, 1e-9
+WHOLE_SUM = 2.0**50
+LOAD_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +59,13 @@ class RoutingGraph:
 
     def __init__(self, fleet: FleetProblem) -> None:
         measures = [fleet.measures[index] for index in (0, *(1 + fleet.limited))]
-        problem, self.measures = fleet.problem, measures
+        problem = fleet.problem
+        self.measures = measures
         names, ends = np.unique(np.r_[problem.tails, problem.heads], return_inverse=True)
         self.link_ends: Ints = ends.reshape(2, -1)
         self.junction = _junctions(fleet, names.tolist())
-        self.junctions, self._fleet = len(names), fleet
+        self.junctions = len(names)
+        self._fleet = fleet
         allowed = np.isfinite(fleet.travel).ravel()
         self._arcs, self._turns = build_turn_graph(problem.turns, self.link_ends.T, allowed, len(names))
         self._tail = self.link_ends.T.ravel()[self._arcs]
@@ -76,7 +80,8 @@ class RoutingGraph:
 
         wanted = np.flatnonzero(np.isfinite(fleet.tasks.cost))
         which, arc = matching_pairs(2 * fleet.tasks.link[wanted // 2] + wanted % 2, self._arcs)
-        self.task, self.passage = wanted[which] // 2, self._arcs[arc]
+        self.task = wanted[which] // 2
+        self.passage = self._arcs[arc]
         self.entry: Ints = arc if self.of_arcs else self._tail[arc]
         self.exit: Ints = arc if self.of_arcs else self._head[arc]
         self.scale = np.array([self._scale(measure) for measure in measures])
@@ -100,7 +105,8 @@ class RoutingGraph:
 
     @cached_property
     def _undirected(self) -> object:
-        tails, heads = self.link_ends.ravel(), self.link_ends[::-1].ravel()
+        tails = self.link_ends.ravel()
+        heads = self.link_ends[::-1].ravel()
         return weighted_graph(self.junctions, tails, heads, np.tile(self.link_cost, 2))[0]
 
     def whole(self, measure: int, values: Floats | float) -> Ints:
@@ -117,7 +123,8 @@ class RoutingGraph:
 
     def weights(self, measure: Measure) -> Ints:
         """By edge, a whole number in step with a further measure, to which turn penalties are added."""
-        (turn, passage), (penalty, cost) = self._edge_values(measure), self._edge_values(self.measures[0])
+        turn, passage = self._edge_values(measure)
+        penalty, cost = self._edge_values(self.measures[0])
         weight = turn + passage + penalty * passage.sum() / (cost.sum() or 1)
         whole: Ints = (weight * (LONGEST_PATH / (self._longest_path(weight) or 1))).astype(np.int64)
         return whole
@@ -150,7 +157,8 @@ class RoutingGraph:
             columns = np.array(np.broadcast_arrays(tails, heads, passage, [-1]), np.int64)
             return columns[:2], columns[2], columns[3], np.zeros(columns.shape[1])
 
-        source, sink = self.source[place], self.sink[place]
+        source = self.source[place]
+        sink = self.sink[place]
         if not self.of_arcs:
             here = np.flatnonzero(at_place(np.arange(self.junctions)))
             return [edges(source, here), edges(here, sink)]

@@ -27,7 +27,8 @@ class Estimates:
     """
 
     def __init__(self, instance: Instance, tour: Ints) -> None:
-        services, vehicles = instance.orientations[tour], instance.vehicles
+        services = instance.orientations[tour]
+        vehicles = instance.vehicles
         legs = instance.deadheads.between(np.roll(services["exit"], 1), services["entry"]).astype(float)
         legs = np.minimum(legs, np.quantile(legs, USUAL_LEGS, axis=0, method="lower"))
         self.usage: Floats = np.zeros_like(legs)

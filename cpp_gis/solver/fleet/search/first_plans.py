@@ -12,30 +12,22 @@ from cpp_gis.solver.fleet.annealing.construction import (
     share_sequence,
     strict_penalties,
 )
-from cpp_gis.solver.fleet.annealing.cooling import FIRST_PENALTY
-from cpp_gis.solver.fleet.annealing.incumbent import Incumbent, routes_of, services_of
+from cpp_gis.solver.fleet.annealing.incumbent import Incumbent
 from cpp_gis.solver.fleet.districts.connectivity import join_pieces
 from cpp_gis.solver.fleet.districts.drawing import Districts
 from cpp_gis.solver.fleet.districts.power_diagram import Layout, Workload
 from cpp_gis.solver.fleet.districts.task_order import reorder
 from cpp_gis.solver.fleet.encoding.encode import Encoding
-from cpp_gis.solver.fleet.encoding.instance import FLOATING, LOAD
-from cpp_gis.solver.fleet.paths.dijkstra import UNREACHABLE
+from cpp_gis.solver.fleet.encoding.instance import LOAD
+from cpp_gis.solver.fleet.encoding.plans import routes_of, services_of
+from cpp_gis.solver.fleet.paths.dijkstra import FLOATING, UNREACHABLE
 from cpp_gis.solver.fleet.search.estimates import Estimates
 from cpp_gis.solver.search import Search
 
-# Districts need some tasks each to mean anything, and their table of charges has a row for each task.
-FEWEST_TASKS_PER_DISTRICT, MOST_CHARGES = 12, 10_000_000
-# Districts are drawn for about this many tasks in all and at most so often, or in this share of a time limit.
-DRAWING_WORK, MOST_DRAWS, DRAWING_SHARE = 24_000, 8, 0.3
-# A layout is drawn at least and at most so often, each time allowing for what its last routes took.
-DRAWS_PER_LAYOUT = 2, 3
-# A limit shapes the districts if the vehicles have room for less than this multiple of the work.
-TIGHT = 1.2
+# The table of charges for straying has an entry for each task and district. This many take 40 MB.
+MOST_CHARGES = 10_000_000
 # The pace of driving to a district is taken from so many ways between random tasks.
 DRIVES_SAMPLED = 100
-# In a first choice of tasks, one that costs twice the usual for its value counts as this share further away.
-DEARNESS = 0.25
 
 
 @dataclass(frozen=True)
@@ -47,7 +39,7 @@ class _Yardstick:
 
 
 @dataclass(eq=False)
-class Starts:
+class FirstPlans:
     """Makes plans from the ``tour``. They may break the limits on a route unless they leave tasks out."""
 
     encoding: Encoding
@@ -61,14 +53,19 @@ class Starts:
         if not self._have_districts(routes, len(self.tour)):
             return None
         instance = self.incumbent.instance
+        tuning = self.encoding.parameters.districts
         yardstick = self._yardstick(routes)
-        part = search.part(DRAWING_SHARE)
-        draws = MOST_DRAWS if search.timed else min(DRAWING_WORK // len(self.tour), MOST_DRAWS)
+        part = search.part(tuning.drawing_share)
+        draws = (
+            tuning.most_draws
+            if search.timed
+            else min(tuning.drawing_work // len(self.tour), tuning.most_draws)
+        )
         layouts = self.districts.layouts(
             self._workload(routes, yardstick, np.ones(len(self.tour), bool)), part
         )
-        layouts = layouts[: max(1, draws // DRAWS_PER_LAYOUT[0])]
-        repeats = int(np.clip(draws // len(layouts) + search.timed, *DRAWS_PER_LAYOUT))
+        layouts = layouts[: max(1, draws // tuning.draws_per_layout[0])]
+        repeats = int(np.clip(draws // len(layouts) + search.timed, *tuning.draws_per_layout))
         trials: list[tuple[float, Ints, Layout]] = []
         for layout in (layout for layout in layouts for _ in range(repeats)):
             shares = self._ordered(routes, *self.districts.draw(layout, part if trials else search))
@@ -77,7 +74,8 @@ class Starts:
                 share_sequence(instance, shares, routes, strict=False),
                 0 * strict_penalties(instance),
             )
-            figures = self.incumbent.measure(plan := join_pieces(self.encoding, plan))
+            plan = join_pieces(self.encoding, plan)
+            figures = self.incumbent.measure(plan)
             if len(figures.left_out):
                 return None
             takes = np.zeros(len(instance.vehicles))
@@ -91,13 +89,15 @@ class Starts:
 
     def squeezed(self, routes: Ints) -> Ints:
         """The best plan's fullest routes for these vehicles, with the other tasks inserted at a penalty."""
-        instance, cost = self.incumbent.instance, self.estimates.usage[:, 0]
+        instance = self.incumbent.instance
+        cost = self.estimates.usage[:, 0]
         shares = [services_of(instance, route) for route in routes_of(instance, self.incumbent.plan)]
         shares.sort(key=lambda share: -cost[instance.orientations["item"][share]].sum())
         shares += [self.tour[:0]] * len(routes)
         plan = share_sequence(instance, shares[: len(routes)], routes, strict=False)
-        totals, penalty = np.maximum(self.estimates.totals(), 1), 0 * strict_penalties(instance)
-        penalty[:, : len(totals)] = FIRST_PENALTY * cost.sum() / totals
+        totals = np.maximum(self.estimates.totals(), 1)
+        penalty = 0 * strict_penalties(instance)
+        penalty[:, : len(totals)] = self.encoding.parameters.cooling.first_penalty * cost.sum() / totals
         return complete(instance, plan, penalty)
 
     def selected(self, search: Search) -> Ints:
@@ -111,13 +111,13 @@ class Starts:
         apart = instance.deadheads.between(start, services["entry"])[:, 0]
         share = min(1, self.estimates.shares().sum())
         dearness = (cost + 1) / instance.tasks["value"]
-        order = np.argsort(
-            apart + DEARNESS * np.quantile(apart, share) * dearness / dearness.mean(), kind="stable"
-        )
+        weight = self.encoding.parameters.first_plans.dearness * np.quantile(apart, share)
+        order = np.argsort(apart + weight * dearness / dearness.mean(), kind="stable")
         chosen = np.isin(np.arange(len(order)), order[np.cumsum(cost[order]) <= share * cost.sum()])
         if self._have_districts(routes, chosen.sum()):
             workload = self._workload(routes, self._yardstick(routes), chosen)
-            layout = self.districts.layouts(workload, search.part(DRAWING_SHARE))[0]
+            drawing = search.part(self.encoding.parameters.districts.drawing_share)
+            layout = self.districts.layouts(workload, drawing)[0]
             owner, breaks = self.districts.draw(layout, search)
             plan = share_sequence(
                 instance, self._ordered(routes, np.where(chosen, owner, -1), breaks), routes, strict=True
@@ -133,21 +133,25 @@ class Starts:
         return Districts(self.encoding, self.tour, self.rng)
 
     def _have_districts(self, routes: Ints, tasks: int) -> bool:
+        tuning = self.encoding.parameters.districts
         fit = len(self.tour) * (routes.max() + 1) <= MOST_CHARGES
-        return bool(fit and 2 <= len(routes) <= tasks / FEWEST_TASKS_PER_DISTRICT)
+        return bool(fit and 2 <= len(routes) <= tasks / tuning.fewest_tasks)
 
     def _yardstick(self, routes: Ints) -> _Yardstick:
         """The cost or, where a limit binds, what that counts."""
         estimates = self.estimates
-        if estimates.shares()[routes].sum() >= TIGHT:
+        if estimates.shares()[routes].sum() >= self.encoding.parameters.districts.tight:
             return _Yardstick(0, 1.0)
         binding = int((estimates.totals() / estimates.limits[routes].sum(axis=0)).argmax())
         unit = estimates.usage[:, 0].sum() / max(estimates.totals()[binding], 1)
         return _Yardstick(None if binding == LOAD else binding, unit)
 
     def _workload(self, routes: Ints, yardstick: _Yardstick, chosen: Bools) -> Workload:
-        graph, instance, estimates = self.encoding.graph, self.incumbent.instance, self.estimates
-        measure, unit = yardstick.measure, yardstick.unit
+        graph = self.encoding.graph
+        instance = self.incumbent.instance
+        estimates = self.estimates
+        measure = yardstick.measure
+        unit = yardstick.unit
         most = estimates.shares()[routes] * estimates.usage[:, 0].sum()
         if measure is None:  # Driving takes none of the load.
             work = (unit * instance.tasks["demand"] + 1) * chosen

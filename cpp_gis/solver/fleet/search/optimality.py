@@ -13,15 +13,18 @@ from cpp_gis.solver.result import Route, Routes
 from cpp_gis.solver.search import Search
 
 
-class Judge:
+class Optimality:
     """Sets plans against the bound, and tells the search's listener."""
 
     def __init__(
         self, fleet: FleetProblem, encoding: Encoding, relaxation: Relaxation, search: Search
     ) -> None:
-        self._fleet, self._encoding, self._search = fleet, encoding, search
+        self._fleet = fleet
+        self._encoding = encoding
+        self._search = search
         # A rough bound is raised beside the search, which must not depend on when unless it is timed anyway.
-        self._relaxation, self._may_end = relaxation, search.timed or not relaxation.is_rough
+        self._relaxation = relaxation
+        self._may_end = search.timed or not relaxation.is_rough
         costs = (
             fleet.travel.ravel(),
             fleet.tasks.cost.ravel(),
@@ -32,7 +35,8 @@ class Judge:
 
     def hear(self, figures: Figures) -> bool:
         """Report the best plan, and say whether the search may end because there can be no better one."""
-        fleet, costs = self._fleet, figures.used[:, 0] / self._encoding.graph.scale[0]
+        fleet = self._fleet
+        costs = figures.used[:, 0] / self._encoding.graph.scale[0]
         if self._encoding.single_trips:
             costs = np.array([costs.sum() - (not fleet.facilities.dump) * fleet.facilities.cost])
         cost = float(costs.max(initial=0) if fleet.objective == "longest" else costs.sum())
@@ -45,7 +49,9 @@ class Judge:
 
     def answer(self, routes: list[Route], services: Ints) -> Routes:
         """The result, with a bound for the tasks that these orientations serve."""
-        fleet, encoding, relaxation = self._fleet, self._encoding, self._relaxation
+        fleet = self._fleet
+        encoding = self._encoding
+        relaxation = self._relaxation
         served = np.sort(encoding.tasks[encoding.instance.orientations["item"][services]])
         left_out = np.setdiff1d(encoding.tasks, served)
         if len(left_out) and fleet.open_ended and len(routes) >= MOST_ROUTES:

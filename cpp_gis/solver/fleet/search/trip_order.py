@@ -7,21 +7,27 @@ import numpy as np
 from cpp_gis.arrays import Ints
 from cpp_gis.solver.fleet.encoding.encode import Encoding
 from cpp_gis.solver.fleet.encoding.tracing import trace_plan
+from cpp_gis.solver.fleet.model import Constraint
 from cpp_gis.solver.graph.network import Network, build_network
 from cpp_gis.solver.postman.euler import easy_order
 from cpp_gis.solver.problem import Problem, Terminal
 from cpp_gis.solver.search import Search
 
 # Each trip takes time in step with the whole network, and a short one has hardly any other order.
-LEAST_SHARE_OF_ARCS, FEWEST_TASKS = 0.004, 30
+LEAST_SHARE_OF_ARCS = 0.004
+FEWEST_TASKS = 30
 # Pairing the passages at a junction takes the square of their number.
 MOST_PASSAGES_AT_JUNCTION = 48
 
 
-def eased(encoding: Encoding, plan: Ints, search: Search) -> Ints:
+def in_easy_order(encoding: Encoding, plan: Ints, search: Search) -> Ints:
     """The plan with each long trip in an easy order, for as long as the search lasts. None costs more."""
-    fleet, graph, problem = encoding.fleet, encoding.graph, encoding.fleet.problem
-    if not graph.of_arcs or encoding.instance.has_classes:
+    fleet = encoding.fleet
+    graph = encoding.graph
+    problem = encoding.fleet.problem
+    # Each trip keeps its tasks and its passages.
+    unaffected = Constraint.CAPACITY | Constraint.FACILITIES | Constraint.LIMITS
+    if not graph.of_arcs or fleet.order_matters(beyond=unaffected):
         return plan
     names = np.unique(np.r_[problem.tails, problem.heads]).tolist()
 
@@ -31,7 +37,8 @@ def eased(encoding: Encoding, plan: Ints, search: Search) -> Ints:
         return build_network(Problem(*columns, turns=problem.turns, start=start, end=end))
 
     position, edge, _ = trace_plan(encoding, plan)
-    openers, plan = np.flatnonzero(plan >= len(encoding.orientation)), plan.copy()
+    openers = np.flatnonzero(plan >= len(encoding.orientation))
+    plan = plan.copy()
     ends = np.searchsorted(position, [*openers, len(plan)]).tolist()
     for opener, closer, first, last in zip(
         openers, np.r_[openers[1:], len(plan)], ends, ends[1:], strict=False
@@ -46,7 +53,8 @@ def eased(encoding: Encoding, plan: Ints, search: Search) -> Ints:
             continue
         edges = edge[first:last][edge[first:last] < len(graph.usage)]
         edges = edges[graph.edges.passage[edges] >= 0]
-        walk, (out, back) = graph.edges.ends[1, edges], graph.edges.passage[edges[[0, -1]]]
+        walk = graph.edges.ends[1, edges]
+        out, back = graph.edges.passage[edges[[0, -1]]]
         passages = graph.edges.passage[edges]
         if np.bincount(graph.link_ends[passages % 2, passages // 2]).max() > MOST_PASSAGES_AT_JUNCTION:
             continue
@@ -67,7 +75,8 @@ def eased(encoding: Encoding, plan: Ints, search: Search) -> Ints:
 
 def _places(walk: Ints, arcs: Ints) -> Ints:
     """A place in the walk for each of these arcs. An arc that is there twice gets two."""
-    by_arc, wanted = np.argsort(walk, kind="stable"), np.argsort(arcs, kind="stable")
+    by_arc = np.argsort(walk, kind="stable")
+    wanted = np.argsort(arcs, kind="stable")
     repeat = np.arange(len(arcs)) - np.searchsorted(arcs[wanted], arcs[wanted])
     places: Ints = by_arc[np.searchsorted(walk[by_arc], arcs[wanted]) + repeat][np.argsort(wanted)]
     return places

@@ -9,19 +9,21 @@ from functools import cache
 import numpy as np
 from numba.core import event
 
-from cpp_gis.solver.fleet.annealing.anneal import Goal
 from cpp_gis.solver.fleet.annealing.construction import complete, cut_sequence, strict_penalties
 from cpp_gis.solver.fleet.annealing.cooling import Cooling, Schedule
-from cpp_gis.solver.fleet.annealing.incumbent import Incumbent, services_of
+from cpp_gis.solver.fleet.annealing.incumbent import Incumbent
+from cpp_gis.solver.fleet.annealing.ranking import Goal
 from cpp_gis.solver.fleet.bounds.depot_cuts import Rings
 from cpp_gis.solver.fleet.bounds.sequence_bound import bound_sequence
 from cpp_gis.solver.fleet.bounds.successors import list_successors
 from cpp_gis.solver.fleet.encoding.encode import Encoding
+from cpp_gis.solver.fleet.encoding.plans import services_of
 from cpp_gis.solver.fleet.encoding.servable import find_servable
 from cpp_gis.solver.fleet.encoding.tracing import trace_plan
 from cpp_gis.solver.fleet.model import FleetProblem, Tasks, Vehicle
+from cpp_gis.solver.fleet.parameters import DEFAULTS
 from cpp_gis.solver.fleet.paths.deadheads import FEW_TERMINALS
-from cpp_gis.solver.fleet.paths.labelled_graph import Ways
+from cpp_gis.solver.fleet.paths.labelled_graph import LabelledGraph
 from cpp_gis.solver.fleet.paths.routing_graph import RoutingGraph
 from cpp_gis.solver.problem import Problem
 from cpp_gis.solver.search import Search
@@ -66,8 +68,8 @@ def _search_a_street() -> None:
     nodes = np.arange(2 * FEW_TERMINALS)
     problem = Problem(nodes, nodes + 1, 1, 1, start=0)
     fleet = FleetProblem(problem, Tasks.of(problem), (Vehicle(),))
-    ways = Ways(fleet, RoutingGraph(fleet))
-    encoding = Encoding(ways, find_servable(ways))
+    ways = LabelledGraph(fleet, RoutingGraph(fleet))
+    encoding = Encoding(ways, find_servable(ways), DEFAULTS)
     instance = encoding.instance
     plan = complete(
         instance,
@@ -75,7 +77,8 @@ def _search_a_street() -> None:
         strict_penalties(instance),
     )
     incumbent = Incumbent(instance, Goal(longest=False, fewest=False), lambda _: False)
-    Cooling(incumbent, 0.0, np.random.default_rng(0), spares=False).run(plan, Schedule(1, 1, 1), Search())
+    cooling = Cooling(incumbent, DEFAULTS.cooling, 0.0, np.random.default_rng(0), spares=False)
+    cooling.run(plan, Schedule(1, 1, 1), Search())
     trace_plan(encoding, plan)
     tour = services_of(instance, plan)[:3]
     bound_sequence(
