@@ -69,7 +69,7 @@ def _columns(job: Job, formulation: Formulation, route: Route, number: int) -> C
         "priority": by_task(fleet.tasks.priority, -1),
         "on_link_s": on_link_s,
     }
-    if is_cycle and len(link):
+    if fleet.may_rotate(fleet.vehicles[route.vehicle]) and len(link):
         order = np.roll(np.arange(len(link)), -_beginning(columns))
         columns = {name: column[order] for name, column in columns.items()}
     duration_s = columns["duration_s"]
