@@ -67,5 +67,16 @@ def test_a_part_imports_only_what_lies_below_it(part):
     assert used - {part} <= MAY_IMPORT[part]
 
 
+STAGES = ["model", "locate", "tracks", "earlier", "select", "rounds", "reach", "formulate", "result"]
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_stage_of_planning_imports_no_later_one(stage):
+    own = [module for module in IMPORTS if module.startswith(f"planning.{stage}.")]
+    used = {name.split(".")[1] for module in own for name in IMPORTS[module] if name.startswith("planning.")}
+    assert own
+    assert not used & set(STAGES[STAGES.index(stage) + 1 :])
+
+
 def test_no_modules_import_each_other():
     assert set(TopologicalSorter(IMPORTS).static_order()) == set(IMPORTS)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from cpp_gis.arrays import Ints
 from cpp_gis.planning import keys
+from cpp_gis.planning.schedule import Schedule
 from cpp_gis.streets.model import Streets
 
 # The ``problem`` of a stop that an earlier tour has made.
@@ -129,6 +130,8 @@ class Itinerary:
     unserved
         Wanted links that no route serves: ``name``, ``source_id``, ``length_m``, ``reason``,
         ``geometry``.
+    schedule
+        When each passage, stop and visit to a facility begins and ends.
     stops
         The user's own rows of points in visiting order, with ``route`` and ``order``; a point that
         is not visited comes last, with neither, and says why in ``problem``. None without points.
@@ -144,6 +147,7 @@ class Itinerary:
     passages: gpd.GeoDataFrame
     unserved: gpd.GeoDataFrame
     summary: Summary
+    schedule: Schedule
     stops: pd.DataFrame | None = None
     stop_points: gpd.GeoSeries | None = None
     warnings: tuple[str, ...] = ()

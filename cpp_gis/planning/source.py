@@ -16,9 +16,9 @@ from cpp_gis.options.kinds import Point, is_point
 from cpp_gis.options.option import Group
 from cpp_gis.options.table import Options
 from cpp_gis.planning.earlier.sources import list_contents
-from cpp_gis.planning.locate.places import Place
-from cpp_gis.planning.locate.terminals import check_near
-from cpp_gis.planning.select.selectors import is_address, is_path
+from cpp_gis.planning.locate.places import check_near
+from cpp_gis.planning.locate.selectors import is_address, is_path
+from cpp_gis.planning.model.fleet import Place
 from cpp_gis.streets.model import Streets
 from cpp_gis.streets.read import read_streets
 

@@ -104,7 +104,7 @@ def test_a_row_with_only_a_street_serves_all_of_it(village):
 
 def test_each_stop_knows_its_side(village):
     options = Options.parse({"serve": [sheet("1 Front St", "2 Front St", "Front St", "Oak Road")]})
-    assert select(village.index(), options).stops.side.tolist() == [-1, 1, 0, 0]
+    assert select(village.index(), options)[1].stops.side.tolist() == [-1, 1, 0, 0]
 
 
 def test_start_and_end_lie_before_their_houses(village):

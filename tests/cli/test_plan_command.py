@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import cpp_gis
-from cpp_gis.planning import solving
+from cpp_gis.planning.formulate import solving
 from tests.checker import assert_sound
 from tests.fake_services import FakeServices
 

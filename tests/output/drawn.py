@@ -12,8 +12,11 @@ from pyproj import Geod, Proj
 
 from cpp_gis.options.table import Options
 from cpp_gis.planning.itinerary import Facility, FacilityVisit, Itinerary, RouteSummary, Summary
-from cpp_gis.planning.job import Job, legal_passages
-from cpp_gis.planning.turns import list_turns
+from cpp_gis.planning.model.network import Network, legal_passages
+from cpp_gis.planning.reach.turns import list_turns
+from cpp_gis.planning.result.layout import halts_at_facilities
+from cpp_gis.planning.schedule import Halt, make_schedule
+from cpp_gis.planning.select.wanted import turn_prices
 from cpp_gis.streets.model import Streets
 
 SPEED_MS = 10.0
@@ -73,7 +76,15 @@ def draw(places, streets, *routes, unserved=(), origin=(48.0, 11.0), profile="dr
         links, pd.DataFrame(index=links.index), profile=profile, credit="© OpenStreetMap contributors"
     )
     passages["u_turn"] = _u_turns(network, passages)
-    return Itinerary(network, passages, left, _summary(passages, left))
+    return Itinerary(network, passages, left, _summary(passages, left), _schedule(passages))
+
+
+def _schedule(passages, visits=(), stop_rows=None):
+    halts = halts_at_facilities(passages, visits)
+    halts += [
+        Halt(at, 0.5, "stop", row, 0.0) for row, at in enumerate([] if stop_rows is None else stop_rows)
+    ]
+    return make_schedule(passages.assign(driving_s=passages.length_m / SPEED_MS, turn_s=0.0), halts)
 
 
 def _passages(links, link_of, routes):
@@ -99,8 +110,8 @@ def _passages(links, link_of, routes):
 def _u_turns(streets, passages):
     legal = legal_passages(streets)
     # A drawn route may go against a one-way street.
-    job = Job(streets, np.ones_like(legal), legal, ~legal, legal, np.zeros(len(legal), bool))
-    turns = list_turns(job, Options())
+    prices = turn_prices(streets.profile, Options())
+    turns = list_turns(Network(streets, np.ones_like(legal), np.zeros(len(legal), bool), prices))
     routes = (2 * route.link + ~route.forward for _, route in passages.groupby("route"))
     u_turns = [turn for route in routes for turn in turns.along(route.to_numpy(), is_cycle=False)[1]]
     return np.where(passages.dead_end, 0, u_turns)
@@ -174,7 +185,8 @@ def with_stops(itinerary, table, rows):
     middles = shapely.centroid(itinerary.passages.geometry.to_numpy()[rows])
     stops = table.assign(route=1, order=range(1, len(table) + 1), problem="")
     points = gpd.GeoSeries(middles, crs=4326)
-    return replace(itinerary, stops=stops, stop_points=points, stop_rows=np.array(rows))
+    schedule = _schedule(itinerary.passages, itinerary.facility_visits, rows)
+    return replace(itinerary, stops=stops, stop_points=points, stop_rows=np.array(rows), schedule=schedule)
 
 
 def with_loads(itinerary, *halts, kind="dump", name="", vehicle="", capacity=4.0):
@@ -199,5 +211,10 @@ def with_loads(itinerary, *halts, kind="dump", name="", vehicle="", capacity=4.0
     )
     summary = replace(summary, routes=(first, *summary.routes[1:]), demand_unit="t")
     return replace(
-        itinerary, passages=passages, summary=summary, facilities=(facility,), facility_visits=visits
+        itinerary,
+        passages=passages,
+        summary=summary,
+        facilities=(facility,),
+        facility_visits=visits,
+        schedule=_schedule(passages, visits, itinerary.stop_rows),
     )

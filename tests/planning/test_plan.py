@@ -10,7 +10,8 @@ import osmnx
 import pytest
 
 import cpp_gis
-from cpp_gis.planning import solving, source
+from cpp_gis.planning import source
+from cpp_gis.planning.formulate import solving
 from tests.checker import assert_sound
 
 

@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 import cpp_gis
-from cpp_gis.planning.turns import TURN_BACK_S, TURN_S
+from cpp_gis.planning.reach.turns import TURN_BACK_S, TURN_S
 from cpp_gis.streets.waits import MOTOR_WAIT_S
 from tests.streets.sketch import place, tags_of
 

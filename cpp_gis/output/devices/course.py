@@ -133,12 +133,13 @@ class Course:
 
 def route_courses(itinerary: Itinerary, language: Language = ENGLISH) -> dict[int, Course]:
     """Return the course of each route, by its number."""
-    lines, duration_s = itinerary.passages.geometry.to_numpy(), itinerary.passages["duration_s"].to_numpy()
+    lines = itinerary.passages.geometry.to_numpy()
+    begin_s = itinerary.schedule.of("passage")["begin_s"].to_numpy()
     courses = {}
     for route, group in groupby(steps_of(itinerary, language), attrgetter("route")):
         steps = list(group)
         rows = slice(steps[0].first, steps[-1].end)
-        courses[route] = _course(itinerary, steps, lines[rows], duration_s[rows])
+        courses[route] = _course(itinerary, steps, lines[rows], begin_s[rows])
     return courses
 
 
@@ -147,7 +148,7 @@ def shortened(text: str, most_bytes: int) -> str:
     return text.encode()[:most_bytes].decode(errors="ignore").strip()
 
 
-def _course(itinerary: Itinerary, steps: list[Step], lines: Geometries, duration_s: Floats) -> Course:
+def _course(itinerary: Itinerary, steps: list[Step], lines: Geometries, begin_s: Floats) -> Course:
     points, owner = shapely.get_coordinates(lines, return_index=True)
     # Each passage but the first starts on the point at which the one before it ended.
     lon, lat = points[np.r_[True, owner[1:] == owner[:-1]]].round(7).T
@@ -155,7 +156,7 @@ def _course(itinerary: Itinerary, steps: list[Step], lines: Geometries, duration
     junctions = np.r_[0, np.cumsum(np.bincount(owner) - 1)]
 
     along_m = distances_along_m(np.column_stack([lon, lat]))
-    along_s = np.asarray(np.interp(along_m, along_m[junctions], np.r_[0, duration_s.cumsum()]))
+    along_s = np.asarray(np.interp(along_m, along_m[junctions], np.r_[0, begin_s[1:], steps[-1].total_s]))
     streets, summary, route = itinerary.streets, itinerary.summary, steps[0].route
     language = steps[0].language
     prompts = tuple(

@@ -131,11 +131,13 @@ def route_rows(itinerary: Itinerary) -> dict[int, range]:
 
 
 def _steps(itinerary: Itinerary, language: Language) -> Iterator[Step]:
-    junctions, table = Junctions(itinerary.streets), itinerary.passages
+    junctions = Junctions(itinerary.streets)
+    table = itinerary.passages.join(itinerary.schedule.of("passage")[["end_s", "trip_demand"]])
     columns = {name: table[name].tolist() for name in table.columns.drop("geometry")}
+    visit_ends = list(itinerary.schedule.of("facility")[["route", "end_s"]].itertuples(index=False))
     for route, rows in route_rows(itinerary).items():
         own = {name: column[rows.start : rows.stop] for name, column in columns.items()}
-        yield from _route_steps(itinerary, junctions, route, rows, own, language)
+        yield from _route_steps(itinerary, junctions, route, rows, own, visit_ends, language)
 
 
 def _route_steps(
@@ -144,41 +146,43 @@ def _route_steps(
     route: int,
     rows: range,
     columns: dict[str, list[Any]],
+    visit_ends: list[tuple[int, float]],
     language: Language,
 ) -> Iterator[Step]:
-    """Yield the steps of a route, given its rows of the passages, and their columns."""
-    serves, trips, demands = columns["serve"], columns["trip"], columns["demand"]
+    """Yield a route's steps, given its rows of the passages, their columns, and when all visits end."""
+    serves = columns["serve"]
+    trips = columns["trip"]
+    demands = columns["demand"]
     passages = [
         2 * link + (not ahead) for link, ahead in zip(columns["link"], columns["forward"], strict=True)
     ]
     visits = [visit for visit in itinerary.facility_visits if visit.route == route]
-    # The time at a facility moves from the passage that holds it to a step of its own.
-    moving_s = columns["duration_s"].copy()
-    for visit in visits:
-        moving_s[max(visit.after - 1, 0)] -= visit.duration_s
-    along_m, along_s = [0.0, *accumulate(columns["length_m"])], [0.0, *accumulate(moving_s)]
+    visit_ends_s = iter([end_s for own, end_s in visit_ends if own == route])
+    along_m = [0.0, *accumulate(columns["length_m"])]
     manoeuvres = find_manoeuvres(junctions, passages, columns["u_turn"], along_m, visits)
     closed = junctions.start_of(passages[0]) == junctions.start_of(passages[-1] ^ 1)
     stop_rows = np.zeros(0, int) if itinerary.stop_rows is None else itinerary.stop_rows
     stops_at = (stop_rows[(stop_rows >= rows.start) & (stop_rows < rows.stop)] - rows.start).tolist()
 
-    halted_s = trip_demand = 0.0
+    total_s = trip_demand = 0.0
     for number, (manoeuvre, following) in enumerate(pairwise([*manoeuvres, manoeuvres[-1]]), start=1):
         first, end = manoeuvre.at, following.at
         runs = [list(run) for serve, run in groupby(range(first, end), serves.__getitem__) if serve]
-        origin_m, demand = along_m[first], math.fsum(demands[first:end])
+        origin_m = along_m[first]
+        begin_s = total_s
         halt = manoeuvre.visit
         if halt:
             onward = (
                 math.fsum(demands[first : bisect_right(trips, trips[first])]) if first < len(trips) else 0.0
             )
             sentence = visit_instruction(itinerary, halt, onward, language)
+            total_s = next(visit_ends_s)
             trip_demand = 0.0
         else:
             sentence = instruction(manoeuvre, closed, language)
-            trip_demand += demand
-        halt_s = halt.duration_s if halt else 0.0
-        halted_s += halt_s
+        if end > first:
+            total_s = columns["end_s"][end - 1]
+            trip_demand = columns["trip_demand"][end - 1]
         yield Step(
             route=route,
             trip=trips[max(end - 1, 0)],
@@ -188,12 +192,12 @@ def _route_steps(
             first=rows.start + first,
             end=rows.start + end,
             length_m=along_m[end] - origin_m,
-            duration_s=along_s[end] - along_s[first] + halt_s,
+            duration_s=total_s - begin_s,
             served=tuple((along_m[run[0]] - origin_m, along_m[run[-1] + 1] - origin_m) for run in runs),
             stops=range(bisect_left(stops_at, first) + 1, bisect_left(stops_at, end) + 1),
             total_m=along_m[end],
-            total_s=along_s[end] + halted_s,
-            demand=demand,
+            total_s=total_s,
+            demand=math.fsum(demands[first:end]),
             load=load_after(itinerary, route, trip_demand),
             language=language,
         )

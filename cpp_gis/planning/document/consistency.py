@@ -6,7 +6,7 @@ This finds damage. It does not tell whether a route is legal, which only the map
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ import shapely
 
 from cpp_gis.planning.document.model import DamageError
 from cpp_gis.planning.itinerary import Itinerary, Summary
+from cpp_gis.planning.schedule import Kind
 from cpp_gis.streets.model import Streets
 
 # No length, time or load of a real plan comes near this.
@@ -79,6 +80,14 @@ _PASSAGES = {
     "demand": AMOUNTS,
 }
 _UNSERVED = {"name": TEXTS, "source_id": TEXTS, "length_m": AMOUNTS, "reason": TEXTS, "geometry": LINES}
+_EVENTS = {
+    "route": COUNTS,
+    "kind": TEXTS,
+    "row": COUNTS,
+    "begin_s": AMOUNTS,
+    "end_s": AMOUNTS,
+    "trip_demand": AMOUNTS,
+}
 _STOPS = {
     "route": COUNTS_OR_NONE,
     "order": COUNTS_OR_NONE,
@@ -121,6 +130,7 @@ def check_itinerary(itinerary: Itinerary) -> None:
     _check_summary(itinerary)
     _check_stops(itinerary)
     _check_facilities(itinerary)
+    _check_schedule(itinerary)
 
 
 def _check_summary(itinerary: Itinerary) -> None:
@@ -203,6 +213,25 @@ def _check_facilities(itinerary: Itinerary) -> None:
         _require(
             AMOUNTS.fit(pd.Series([visit.amount, visit.duration_s])), f"{where} has an impossible amount"
         )
+
+
+def _check_schedule(itinerary: Itinerary) -> None:
+    events = itinerary.schedule.events
+    _check_columns(events, _EVENTS, "schedule.events")
+    _require(events["kind"].isin(get_args(Kind)).all(), "schedule.events.kind has an unknown kind")
+    _require((events["begin_s"] <= events["end_s"]).all(), "schedule has an event that ends before it begins")
+    routes_of: dict[Kind, Any] = {
+        "passage": itinerary.passages["route"],
+        "stop": [] if itinerary.stops is None else itinerary.stops["route"].dropna(),
+        "facility": [visit.route for visit in itinerary.facility_visits],
+    }
+    for kind, routes in routes_of.items():
+        listed = list(itinerary.schedule.of(kind)["route"].items())
+        _require(listed == list(enumerate(routes)), f"schedule does not have one event for each {kind}")
+    for route, end_s in events.groupby("route")["end_s"].max().items():
+        _require(route in routes_of["passage"].to_numpy(), "schedule has an event on no route")
+        duration_s = itinerary.summary.route(route).duration_s
+        _check_sum(duration_s, pd.Series([end_s]), f"the duration of route {route}")
 
 
 def _check_columns(table: pd.DataFrame, columns: Mapping[str, Cells], where: str) -> None:

@@ -14,8 +14,8 @@ import shapely
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.errors import spelled
 from cpp_gis.files.tracks import Segment
+from cpp_gis.planning.earlier.records import PlanRecord, VisitedStops
 from cpp_gis.planning.earlier.sources import read_source
-from cpp_gis.planning.job import warn
 from cpp_gis.planning.locate.coverage import (
     covered_m,
     stretches_along,
@@ -24,9 +24,9 @@ from cpp_gis.planning.locate.coverage import (
     times_covered,
 )
 from cpp_gis.planning.locate.link_index import LinkIndex
-from cpp_gis.planning.locate.splitting import Pieces
-from cpp_gis.planning.matching.records import PlanRecord, VisitedStops
-from cpp_gis.planning.select.selectors import describe
+from cpp_gis.planning.locate.selectors import describe
+from cpp_gis.planning.model.network import Pieces
+from cpp_gis.planning.warnings import warn
 
 log = logging.getLogger(__name__)
 
@@ -60,7 +60,6 @@ class Done:
     index: LinkIndex
     plans: list[Followed]
     tracked: Floats
-    warnings: tuple[str, ...]
 
     @cached_property
     def served(self) -> Floats:
@@ -116,18 +115,18 @@ def read_done(index: LinkIndex, values: Sequence[Any]) -> Done:
     if not any(source.is_usable for source in sources):
         raise sources[0].errors[0]
     tracked = _tracked(index, [source.segments for source in sources])
-    plans, warnings = [], []
+    plans = []
     for value, source, own_tracked in zip(values, sources, tracked, strict=True):
         own = [_followed(index, plan) for plan in source.plans]
         plans += own
-        warnings += source.warnings
-        warnings += [f"Left out of {spelled('done')}: {error}" for error in source.errors]
+        warn(*source.warnings)
+        warn(*(f"Left out of {spelled('done')}: {error}" for error in source.errors))
         has_lines = not source.plans or any(len(plan.served) for plan in source.plans)
         is_elsewhere = not (len(own_tracked) or any(len(plan.stretches) for plan in own))
         if source.is_usable and has_lines and is_elsewhere:
-            warnings.append(f"{spelled('done')} {describe(value)}: none of it lies on these streets.")
+            warn(f"{spelled('done')} {describe(value)}: none of it lies on these streets.")
     tiny = stretches_of_tiny_links(index, _stacked(tracked))
-    return Done(index, plans, _stacked([*tracked, tiny]), warn(*warnings))
+    return Done(index, plans, _stacked([*tracked, tiny]))
 
 
 def _followed(index: LinkIndex, plan: PlanRecord) -> Followed:
@@ -143,12 +142,13 @@ def _tracked(index: LinkIndex, sources: list[list[Segment]]) -> list[Floats]:
     if not any(sources):
         return [_stacked([])] * len(sources)
     # These import parts of SciPy that a plain tour need not wait for.
-    from cpp_gis.planning.locate.map_matching import match_track
-    from cpp_gis.planning.locate.photo_matching import match_photos
-    from cpp_gis.planning.locate.track_network import TrackNetwork
+    from cpp_gis.planning.tracks.map_matching import match_track
+    from cpp_gis.planning.tracks.photo_matching import match_photos
+    from cpp_gis.planning.tracks.track_network import TrackNetwork
 
     network = TrackNetwork(index)
-    numbers, total = itertools.count(1), sum(map(len, sources))
+    numbers = itertools.count(1)
+    total = sum(map(len, sources))
 
     def match(segment: Segment) -> Floats:
         if (number := next(numbers)) % PROGRESS_SEGMENTS == 0:

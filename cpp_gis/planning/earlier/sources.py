@@ -19,6 +19,7 @@ from cpp_gis.files.layers import LAYER_MARK, is_layer_address, read_layer, simpl
 from cpp_gis.files.opening import existing_file, format_suffix, head_text
 from cpp_gis.files.photos import loose_photos, photo_segments
 from cpp_gis.files.tracks import Segment, read_tracks, track_files
+from cpp_gis.planning.earlier.records import PlanRecord, nothing_served
 from cpp_gis.planning.earlier.written import (
     STOP_SHEET,
     TOUR_FILES,
@@ -27,8 +28,7 @@ from cpp_gis.planning.earlier.written import (
     record_of_tour,
 )
 from cpp_gis.planning.itinerary import Itinerary
-from cpp_gis.planning.matching.records import PlanRecord, nothing_served
-from cpp_gis.planning.select.selectors import describe, is_path
+from cpp_gis.planning.locate.selectors import describe, is_path
 
 # A plan in memory, or a layer or table in memory or in a file.
 Item: TypeAlias = Itinerary | pd.DataFrame | Path

@@ -16,9 +16,9 @@ from cpp_gis.files.geodesy import LON_LAT, Geometries
 from cpp_gis.files.layers import LAYER_MARK, read_layer, simple_parts
 from cpp_gis.files.points import read_points
 from cpp_gis.files.tables import Layout, read_table
+from cpp_gis.planning.earlier.records import PlanRecord, VisitedStops, nothing_served
+from cpp_gis.planning.earlier.same_stops import StopList
 from cpp_gis.planning.keys import FIRST_ADDED_COLUMNS, StopKey
-from cpp_gis.planning.matching.records import PlanRecord, VisitedStops, nothing_served
-from cpp_gis.planning.matching.stops import StopList
 
 TOUR_FILES = ("tour.geojson", "tour.gpkg")
 STOP_SHEET = "stops.csv"

@@ -1,1 +1,1 @@
-"""Where points and tracks lie on the streets."""
+"""Where the things that options name lie on the links: tags, shapes, points and addresses."""

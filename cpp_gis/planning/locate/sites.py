@@ -13,8 +13,8 @@ from cpp_gis.errors import CppGisError, spelled
 from cpp_gis.files.columns import counted, listing
 from cpp_gis.files.geodesy import Geometries
 from cpp_gis.files.points import Sheet
-from cpp_gis.planning.job import warn
 from cpp_gis.planning.locate.link_index import LinkIndex
+from cpp_gis.planning.warnings import warn
 from cpp_gis.streets.model import Streets
 
 FOUND_COLUMNS = ("found_lat", "found_lon", "found_as", "found_by")
@@ -49,14 +49,15 @@ class Sites:
     problem: NDArray[np.object_]
     found: pd.DataFrame | None
     whole: Ints
-    warnings: tuple[str, ...] = ()
     delimiter: str = ""
 
 
 def locate(index: LinkIndex, option: str, sheet: Sheet) -> Sites:
     """Look up the rows that have only an address, and find the street that each of the others names."""
-    points, problem = sheet.geometry.copy(), np.array(sheet.problems, object)
-    named, asked = [NO_LINKS] * len(points), {}
+    points = sheet.geometry.copy()
+    problem = np.array(sheet.problems, object)
+    named = [NO_LINKS] * len(points)
+    asked = {}
     for row, address in enumerate(sheet.addresses):
         if address and points[row] is not None:
             named[row] = index.gazetteer.links_named(address)
@@ -70,13 +71,16 @@ def locate(index: LinkIndex, option: str, sheet: Sheet) -> Sites:
         problem[list(asked)] = f"The map's addresses could not be had: {error}"
         asked = {}
     if not asked:
-        return Sites(sheet.rows, points, named, problem, None, NO_LINKS, (), sheet.delimiter)
+        return Sites(sheet.rows, points, named, problem, None, NO_LINKS, sheet.delimiter)
 
-    places, texts = np.full((len(points), 2), np.nan), np.full((len(points), 2), "", object)
-    whole, doubted = [NO_LINKS], defaultdict(list)
+    places = np.full((len(points), 2), np.nan)
+    texts = np.full((len(points), 2), "", object)
+    whole = [NO_LINKS]
+    doubted = defaultdict(list)
     for row, address in asked.items():
         found = answers[address]
-        named[row], texts[row] = found.links, (found.spelling, found.by)
+        named[row] = found.links
+        texts[row] = found.spelling, found.by
         problem[row] = found.problem and f"{problem[row]} {found.problem}".strip()
         if found.house:
             places[row] = found.house.x, found.house.y
@@ -90,14 +94,10 @@ def locate(index: LinkIndex, option: str, sheet: Sheet) -> Sites:
     places[placed] = index.projection.unproject(places[placed]).round(7)
     points[placed] = shapely.points(places[placed])
     columns = pd.DataFrame(dict(zip(FOUND_COLUMNS, (*places.T[::-1], *texts.T), strict=True)))
-    warnings = (
-        f"{spelled(option)}: check {counted(len(typed), 'row')} with {doubt}: "
-        f"{listing(map(repr, typed), ROWS_NAMED)}."
-        for doubt, typed in doubted.items()
-    )
-    return Sites(
-        sheet.rows, points, named, problem, columns, np.concatenate(whole), warn(*warnings), sheet.delimiter
-    )
+    for reason, typed in doubted.items():
+        rows = listing(map(repr, typed), ROWS_NAMED)
+        warn(f"{spelled(option)}: check {counted(len(typed), 'row')} with {reason}: {rows}.")
+    return Sites(sheet.rows, points, named, problem, columns, np.concatenate(whole), sheet.delimiter)
 
 
 def _to_serve(streets: Streets, links: Ints) -> Ints:

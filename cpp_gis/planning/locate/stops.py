@@ -9,10 +9,10 @@ import shapely
 
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.files.geodesy import LON_LAT, Geometries
-from cpp_gis.planning.job import Stops
 from cpp_gis.planning.locate.link_index import LinkIndex
 from cpp_gis.planning.locate.sites import NO_LINKS, Sites
-from cpp_gis.planning.select.tags import tag_is
+from cpp_gis.planning.locate.tags import tag_is
+from cpp_gis.planning.model.work import Stops
 from cpp_gis.streets.model import Streets
 
 STOP_WITHIN_M = 200.0
@@ -57,7 +57,9 @@ def snap(index: LinkIndex, sites: Sites, allowed: Bools) -> pd.DataFrame:
         link[asking] = np.flatnonzero(links)[nearest]
         asking = asking[sidewalk[link[asking]]]
 
-    share, side, near = np.zeros(len(link)), np.zeros(len(link), np.int64), link >= 0
+    share = np.zeros(len(link))
+    side = np.zeros(len(link), np.int64)
+    near = link >= 0
     lines = index.lines[link[near]]
     share[near] = np.nan_to_num(shapely.line_locate_point(lines, projected[near], normalized=True))
     side[near] = _sides(lines, share[near], projected[near])
@@ -66,7 +68,8 @@ def snap(index: LinkIndex, sites: Sites, allowed: Bools) -> pd.DataFrame:
 
 def _nearest_named(index: LinkIndex, points: Geometries, named: list[Ints], allowed: Bools) -> Ints:
     """Return for each point the nearest link of the street that it names, or -1 if that is out of reach."""
-    point, link = np.repeat(np.arange(len(points)), [*map(len, named)]), np.concatenate([NO_LINKS, *named])
+    point = np.repeat(np.arange(len(points)), [*map(len, named)])
+    link = np.concatenate([NO_LINKS, *named])
     distance_m = shapely.distance(points[point], index.lines[link])
     within = np.flatnonzero(allowed[link] & (distance_m <= STOP_WITHIN_M))
     within = within[np.argsort(distance_m[within], kind="stable")]
@@ -85,7 +88,8 @@ def _sides(lines: Geometries, share: Floats, points: Geometries) -> Ints:
         )
         for step in (-ON_THE_STREET_M, ON_THE_STREET_M)
     )
-    (east, north), (x, y) = (ahead - behind).T, (shapely.get_coordinates(points) - behind).T
+    east, north = (ahead - behind).T
+    x, y = (shapely.get_coordinates(points) - behind).T
     right = x * north - y * east
     is_aside = np.abs(right) > ON_THE_STREET_M * np.hypot(east, north)
     return np.where(is_aside, np.sign(right), 0).astype(np.int64)
@@ -103,9 +107,20 @@ def place_stops(index: LinkIndex, tables: list[Sites], usable: Bools) -> Stops:
         found = pd.concat(parts, ignore_index=True).fillna({"found_as": "", "found_by": ""})
     rows = pd.concat([sites.rows for sites in tables], ignore_index=True)
     points = gpd.GeoSeries(np.concatenate([sites.points for sites in tables]), crs=LON_LAT)
-    number = [row for sites in tables for row in sites.rows.index]
-    delimiter = max(sites.delimiter for sites in tables)
-    return Stops(rows, points, link, share, problem, side, number, np.zeros(len(rows)), found, delimiter)
+    return Stops(
+        rows,
+        points,
+        link,
+        share,
+        problem,
+        side,
+        number=[row for sites in tables for row in sites.rows.index],
+        demand=np.zeros(len(rows)),
+        service_s=np.zeros(len(rows)),
+        is_done=np.zeros(len(rows), bool),
+        found=found,
+        delimiter=max(sites.delimiter for sites in tables),
+    )
 
 
 def rule_out(stops: Stops, links: Bools, problem: str) -> Stops:

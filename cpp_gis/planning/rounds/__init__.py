@@ -1,1 +1,1 @@
-"""What real rounds add to a tour: vehicles, facilities, demands, passes and classes."""
+"""Work and a `Fleet` -> the `Services` that are left to make, each of which fits a load."""

@@ -22,32 +22,33 @@ from cpp_gis.options.loads import (
     split_unit,
     unit_named,
 )
-from cpp_gis.options.table import Options
-from cpp_gis.planning.job import Job, Stops, either_way, warn
-from cpp_gis.planning.rounds.fleet import Fleet
-from cpp_gis.planning.rounds.passes import wanted_passes
-from cpp_gis.planning.select.tags import tag_column
+from cpp_gis.planning.locate.tags import tag_column
+from cpp_gis.planning.model.fleet import Fleet
+from cpp_gis.planning.model.network import either_way
+from cpp_gis.planning.model.passes import wanted_passes
+from cpp_gis.planning.model.work import Stops, Work
+from cpp_gis.planning.warnings import warn
+from cpp_gis.streets.model import Streets
 
 
-def with_demand(job: Job, fleet: Fleet, options: Options) -> Job:
+def with_demand(work: Work, streets: Streets, fleet: Fleet, demand: Rate | str | None) -> Work:
     """Give the stops or the links their demand, in the unit of the capacities."""
-    demand = options.demand
     if demand is None and fleet.unit is None:
-        return job
+        return work
     if not isinstance(demand, str):
-        job = _by_rate(job, demand, fleet.unit)
-    elif job.stops and (column := column_named(job.stops.rows.columns, demand)):
-        job = _by_stop_column(job, job.stops, column, fleet.unit)
+        work = _by_rate(work, demand, fleet.unit)
+    elif work.stops and (column := column_named(work.stops.rows.columns, demand)):
+        work = _by_stop_column(work, work.stops, column, fleet.unit)
     else:
-        job = _by_street_column(job, demand, fleet.unit)
-    return _without_oversized_stops(job, job.stops, fleet) if job.stops else job
+        work = _by_street_column(work, streets, demand, fleet.unit)
+    return _without_oversized_stops(work, work.stops, fleet) if work.stops else work
 
 
-def _by_rate(job: Job, given: Rate | None, unit: str | None) -> Job:
+def _by_rate(work: Work, given: Rate | None, unit: str | None) -> Work:
     amount, per_m = given or Rate(Amount(1))
     what = spelled("demand") if given else f"the default of {spelled('demand')}, 1 a stop,"
     unit = amount.unit if unit is None else unit
-    if per_m is None and not job.stops:
+    if per_m is None and not work.stops:
         remedy = spelled("demand", f"{amount if given else Amount(1, unit)}/km")
         raise InputError(
             f"The demand is counted for each stop, but {spelled('serve')} names none. "
@@ -55,52 +56,52 @@ def _by_rate(job: Job, given: Rate | None, unit: str | None) -> Job:
         )
     value = amount.value * _factor(what, amount.unit, unit)
     if per_m is not None:
-        return replace(job, work=job.work.assign(demand_per_m=value / per_m), demand_unit=unit)
-    stops = job.stops and replace(job.stops, demand=np.full(len(job.stops.link), value))
-    return replace(job, stops=stops, demand_unit=unit)
+        return replace(work, demand_per_m=np.full(len(work.wanted), value / per_m), demand_unit=unit)
+    stops = work.stops and replace(work.stops, demand=np.full(len(work.stops.link), value))
+    return replace(work, stops=stops, demand_unit=unit)
 
 
-def _by_stop_column(job: Job, stops: Stops, column: str, unit: str | None) -> Job:
+def _by_stop_column(work: Work, stops: Stops, column: str, unit: str | None) -> Work:
     is_needed = stops.problem == ""
     cells = stops.rows[column].set_axis([f"row {number}" for number in stops.number])
-    demand, unit, warnings = _amounts(cells, is_needed, unit, "stop", stops.delimiter)
-    return replace(
-        job, stops=replace(stops, demand=demand), demand_unit=unit, warnings=job.warnings + warnings
-    )
+    demand, unit = _amounts(cells, is_needed, unit, "stop", stops.delimiter)
+    return replace(work, stops=replace(stops, demand=demand), demand_unit=unit)
 
 
-def _by_street_column(job: Job, name: str, unit: str | None) -> Job:
+def _by_street_column(work: Work, streets: Streets, name: str, unit: str | None) -> Work:
     """A street's value is shared among its links by their length, and among its passes.
 
     But a column such as ``salt_kg_per_km`` gives a rate, which holds for every pass.
     """
-    links, column = job.streets.links, tag_column(job.streets, name)
+    links = streets.links
+    column = tag_column(streets, name)
     if column is None:
-        known = [*(job.stops.rows.columns if job.stops else ()), *job.streets.tags.columns]
-        whose = "no stop and no street" if job.stops else "no street"
+        known = [*(work.stops.rows.columns if work.stops else ()), *streets.tags.columns]
+        whose = "no stop and no street" if work.stops else "no street"
         raise InputError(
             f"{spelled('demand', name)}: {whose} has such a column. There are: {listing(known)}."
         )
     labels = links["name"].where(links["name"] != "", "an unnamed street") + " (" + links["source_id"] + ")"
     name, per_m = split_length(str(column.name))
     column = column.set_axis(labels).rename(name)
-    demand, unit, warnings = _amounts(column, either_way(job.wanted), unit, "street")
+    demand, unit = _amounts(column, either_way(work.wanted), unit, "street")
     # Features of a layer may share an id. The links that are not wanted have their share too.
     cells = column.astype(object).fillna("").to_numpy()
     street_m = links.groupby([links["source_id"], cells])["length_m"].transform("sum").to_numpy()
-    served_m = per_m or street_m * wanted_passes(job).sum(axis=1)
-    work = job.work.assign(demand_per_m=np.divide(demand, served_m, out=0 * demand, where=served_m > 0))
-    return replace(job, work=work, demand_unit=unit, warnings=job.warnings + warnings)
+    served_m = per_m or street_m * wanted_passes(work).sum(axis=1)
+    demand_per_m = np.divide(demand, served_m, out=np.zeros(len(demand)), where=served_m > 0)
+    return replace(work, demand_per_m=demand_per_m, demand_unit=unit)
 
 
 def _amounts(
     column: pd.Series, is_needed: Bools, unit: str | None, noun: str, delimiter: str = ""
-) -> tuple[Floats, str, tuple[str, ...]]:
-    """Read the cells that are needed. Return their amounts, the unit of those, and any warning.
+) -> tuple[Floats, str]:
+    """Read the cells that are needed. Return their amounts, and the unit of those.
 
     A bare number has the unit in the column's name, or else that of the other cells or of the capacities.
     """
-    name, cells = str(column.name), column[is_needed].astype(object).fillna("")
+    name = str(column.name)
+    cells = column[is_needed].astype(object).fillna("")
     what = spelled("demand", name)
     texts, units = zip(*map(split_unit, cells), strict=True) if len(cells) else ((), ())
     numbers = _numbers(what, cells.index, texts, delimiter)
@@ -111,19 +112,21 @@ def _amounts(
         if len(labels := cells.index[is_faulty].unique()):
             raise InputError(f"{what}: {fault} for {counted(len(labels), noun)}: {listing(labels)}. {remedy}")
 
-    named, written = unit_named(unit_in_name(name)), sorted(set(units) - {""})
+    named = unit_named(unit_in_name(name))
+    written = sorted(set(units) - {""})
     if not named and len(written) > 1 and "" in units:
         raise InputError(
             f"{what} has {' and '.join(written)}, so {cells.index[units.index('')]} needs a unit."
         )
     own = named or next(iter(written), "")
     unit = own if unit is None else unit
-    warnings = warn(f"{what} names no unit, so it is taken to be in {unit}.") if unit and not own else ()
+    if unit and not own:
+        warn(f"{what} names no unit, so it is taken to be in {unit}.")
     bare = own if own and unit else unit
     factors = {each: _factor(what, each or bare, unit) for each in set(units)}
     amounts = np.zeros(len(column))
     amounts[is_needed] = numbers * [factors[each] for each in units]
-    return amounts, unit, warnings
+    return amounts, unit
 
 
 def _numbers(what: str, labels: pd.Index, texts: Sequence[str], delimiter: str) -> Floats:
@@ -145,24 +148,24 @@ def _factor(what: str, unit: str, target: str) -> float:
     return scale
 
 
-def _without_oversized_stops(job: Job, stops: Stops, fleet: Fleet) -> Job:
+def _without_oversized_stops(work: Work, stops: Stops, fleet: Fleet) -> Work:
     """Report the stops that no vehicle can hold, and leave out a link that was wanted only for those."""
     is_oversized = (stops.problem == "") & (stops.demand > fleet.load * (1 + LOAD_TOLERANCE))
     if not is_oversized.any():
-        return job
+        return work
     problem = stops.problem.copy()
     problem[is_oversized] = [
         f"It takes more than a whole load: that needs {capacity_needed(fleet, demand)}."
         for demand in stops.demand[is_oversized]
     ]
-    has_stop = np.isin(np.arange(len(job.wanted)), stops.link[problem == ""])
-    wanted = job.wanted & (has_stop | ~job.work["for_stops"].to_numpy())[:, None]
+    has_stop = np.isin(np.arange(len(work.wanted)), stops.link[problem == ""])
+    wanted = work.wanted & (has_stop | ~work.for_stops)[:, None]
     if not wanted.any():
         least = capacity_needed(fleet, stops.demand[is_oversized].min())
         raise InputError(
             f"Every stop takes more than a whole load. Check the units: the smallest needs {least}."
         )
-    return replace(job, wanted=wanted, stops=replace(stops, problem=problem))
+    return replace(work, wanted=wanted, stops=replace(stops, problem=problem))
 
 
 def capacity_needed(fleet: Fleet, demand: float) -> str:

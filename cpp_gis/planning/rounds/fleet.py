@@ -3,8 +3,8 @@
 import math
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
@@ -15,91 +15,41 @@ from cpp_gis.files.vehicles import VehicleRow, read_vehicles
 from cpp_gis.options.kinds import ANYWHERE, POINT, Point, is_point
 from cpp_gis.options.loads import Amount, factor, kind_of
 from cpp_gis.options.table import Options
-from cpp_gis.planning.job import warn
 from cpp_gis.planning.locate.link_index import LinkIndex
-from cpp_gis.planning.locate.places import Place, find_point
-from cpp_gis.planning.select.selectors import describe, is_address
-
-
-@dataclass(frozen=True)
-class FleetVehicle:
-    """One vehicle, or ``count`` that are alike. Without a count there are as few as will do.
-
-    ``label`` names it in messages, and is empty unless it comes from a table. Its ``capacity`` is in the
-    unit of the fleet.
-    """
-
-    name: str
-    label: str
-    start: Place | None
-    end: Place | Literal["anywhere"] | None
-    capacity: float
-    max_length_m: float
-    max_time_s: float
-    count: int | None
-
-    @property
-    def places(self) -> list[Place]:
-        """Those of its start and end that are places."""
-        return [place for place in (self.start, self.end) if isinstance(place, Place)]
-
-
-@dataclass(frozen=True)
-class Fleet:
-    """Who does the work. ``unit`` is that of the capacities, or None if there are none."""
-
-    vehicles: tuple[FleetVehicle, ...]
-    facilities: tuple[Place, ...]
-    dumps: bool
-    unit: str | None
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def places(self) -> list[Place]:
-        """Each start, end and facility."""
-        terminals = (place for vehicle in self.vehicles for place in vehicle.places)
-        return list(dict.fromkeys([*terminals, *self.facilities]))
-
-    @property
-    def load(self) -> float:
-        """The most that any vehicle holds."""
-        return max(vehicle.capacity for vehicle in self.vehicles)
-
-    @property
-    def shift_s(self) -> float:
-        """The longest that any vehicle may take."""
-        return max(vehicle.max_time_s for vehicle in self.vehicles)
+from cpp_gis.planning.locate.places import find_point
+from cpp_gis.planning.locate.selectors import describe, is_address
+from cpp_gis.planning.model.fleet import Fleet, FleetVehicle, Place
+from cpp_gis.planning.warnings import warn
 
 
 def read_fleet(options: Options) -> Fleet:
     """Read the table of vehicles and the files of facilities, and let the options fill in the rest."""
     facilities = tuple(dict.fromkeys(_facilities(options)))
     if options.fleet is None:
-        rows, warnings = [VehicleRow(count=options.route_count)], list[str]()
+        rows = [VehicleRow(count=options.route_count)]
     else:
         rows, warnings = read_vehicles(options.fleet)
+        warn(*warnings)
     capacities = [row.capacity or options.capacity for row in rows]
     unit = next((capacity.unit for capacity in (options.capacity, *capacities) if capacity), None)
     vehicles = tuple(
         _vehicle(row, _capacity(row, capacity, unit or ""), facilities, options)
         for row, capacity in zip(rows, capacities, strict=True)
     )
-    return Fleet(vehicles, facilities, bool(options.dump), unit, warn(*warnings))
+    return Fleet(vehicles, facilities, bool(options.dump), unit)
 
 
 def with_addresses_found(fleet: Fleet, index: LinkIndex) -> Fleet:
     """Give each place that is an address its point."""
     found: dict[Any, Any] = {}
-    warnings = fleet.warnings
     for place in fleet.places:
-        point, own_warnings = find_point(index, place.option, place.where)
-        found[place], warnings = replace(place, where=point), warnings + own_warnings
+        found[place] = replace(place, where=find_point(index, place.option, place.where))
     vehicles = tuple(
         replace(vehicle, start=found.get(vehicle.start), end=found.get(vehicle.end, vehicle.end))
         for vehicle in fleet.vehicles
     )
     facilities = tuple(found[place] for place in fleet.facilities)
-    return replace(fleet, vehicles=vehicles, facilities=facilities, warnings=warnings)
+    return replace(fleet, vehicles=vehicles, facilities=facilities)
 
 
 def _facilities(options: Options) -> Iterator[Place]:
@@ -141,7 +91,8 @@ def _vehicle(
             return Place(own, "fleet", f"{name} of {row.label}")
         return None if common is None else Place(common, name, name)
 
-    start, end = place("start", row.start, options.start), place("end", row.end, options.end)
+    start = place("start", row.start, options.start)
+    end = place("end", row.end, options.end)
     if start is None and end is None and facilities:
         start = facilities[0]
     if start is None and capacity < math.inf and not facilities:

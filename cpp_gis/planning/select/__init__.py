@@ -1,1 +1,1 @@
-"""Which streets may be used and which are wanted: areas, selectors and recorded tracks."""
+"""Streets and options -> the `Network` that may be used, and the `Work` that is wanted on it."""

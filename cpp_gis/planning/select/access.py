@@ -11,11 +11,11 @@ import pandas as pd
 from cpp_gis.errors import OptionError, spelled
 from cpp_gis.options.option import Group
 from cpp_gis.options.table import Options
-from cpp_gis.planning.job import warn
 from cpp_gis.planning.locate.link_index import LinkIndex
-from cpp_gis.planning.select.selectors import is_tag, resolve
+from cpp_gis.planning.locate.selectors import is_tag, resolve
+from cpp_gis.planning.locate.tags import COMMON_COLUMNS, named_cells, split_selector
 from cpp_gis.planning.select.size_limits import with_limits
-from cpp_gis.planning.select.tags import COMMON_COLUMNS, named_cells, split_selector
+from cpp_gis.planning.warnings import warn
 from cpp_gis.streets import profiles
 from cpp_gis.streets.from_osm import is_as_read, with_rules_for
 from cpp_gis.streets.links import street_from_tags
@@ -35,7 +35,7 @@ def fit_to_vehicle(streets: Streets, options: Options) -> Streets:
         )
     if missing := {name: value for name, value in _DEFAULTS.items() if name not in streets.links}:
         streets = replace(streets, links=streets.links.assign(**missing))
-    permits, warnings = _permits(streets, options)
+    permits = _permits(streets, options)
     places = [selector for selector in options.allow if not is_tag(selector)]
     vehicle = VehicleProfile(streets.profile, dimensions, permits, _ways_at(streets, places))
 
@@ -45,27 +45,26 @@ def fit_to_vehicle(streets: Streets, options: Options) -> Streets:
     elif is_special:
         streets = _apply_permits(streets, vehicle) if permits or places else streets
         if streets.origin:
-            warnings += warn(
+            warn(
                 "These streets were changed after they were read, so only the links that they have are "
                 "opened or closed for the vehicle. Closed ways, barriers and turn restrictions stay as read."
             )
-    return with_limits(replace(streets, warnings=streets.warnings + warnings), vehicle)
+    return with_limits(streets, vehicle)
 
 
-def _permits(streets: Streets, options: Options) -> tuple[dict[str, set[str]], tuple[str, ...]]:
+def _permits(streets: Streets, options: Options) -> dict[str, set[str]]:
     """Collect the tags that ``allow`` names, and the access tags that ``serve`` names."""
     permits: dict[str, set[str]] = defaultdict(set)
-    warnings: tuple[str, ...] = ()
     for selector in filter(is_tag, options.allow):
         key, cells, unmatched = named_cells(streets, "allow", selector)
         permits[key] |= cells
-        warnings += warn(*unmatched)
+        warn(*unmatched)
     for selector in filter(is_tag, options.serve):
         if profiles.is_access_key(split_selector(selector)[0]):
             key, cells, _ = named_cells(streets, "serve", selector)
             if closing := {cell for cell in cells if profiles.access({key: cell}, [key]) == "no"}:
                 permits[key] |= closing
-    return dict(permits), warnings
+    return dict(permits)
 
 
 def _ways_at(streets: Streets, places: Sequence[Any]) -> frozenset[str]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from cpp_gis.errors import spelled
 from cpp_gis.files.columns import counted, listing
-from cpp_gis.planning.job import warn
-from cpp_gis.planning.select.tags import tag_is
+from cpp_gis.planning.locate.tags import tag_is
+from cpp_gis.planning.warnings import warn
 from cpp_gis.streets.model import Streets
 from cpp_gis.streets.profiles import Tags
 from cpp_gis.streets.vehicle import DIRECTIONS, LIGHTEST_TRUCK_T, LIMITED, VehicleProfile, is_limit_key
@@ -19,7 +19,6 @@ def with_limits(streets: Streets, vehicle: VehicleProfile) -> Streets:
     links = streets.links
     closing = np.full((len(links), 2), "", object)
     last_resort = links["last_resort"].to_numpy(object, copy=True)
-    warnings = streets.warnings
     if vehicle.dimensions or vehicle.profile == "truck":
         rows = streets.tags[list(filter(is_limit_key, streets.tags))].dropna(how="all")
         limits = {link: vehicle.binding(row.dropna().astype(str).to_dict()) for link, row in rows.iterrows()}
@@ -31,10 +30,11 @@ def with_limits(streets: Streets, vehicle: VehicleProfile) -> Streets:
                 elif limit:
                     closing[link, side] = limit.tag
         on_nodes = list(map(vehicle.binding, _limited_nodes(streets)))
-        warnings += warn(*_unapplied_limits(streets, vehicle, list(limits.values()), on_nodes))
-        warnings += () if streets.origin else warn(*_gaps_in_table(streets, vehicle))
+        warn(*_unapplied_limits(streets, vehicle, list(limits.values()), on_nodes))
+        if not streets.origin:
+            warn(*_gaps_in_table(streets, vehicle))
     links = links.assign(forward_limit=closing[:, 0], backward_limit=closing[:, 1], last_resort=last_resort)
-    return replace(streets, links=links, warnings=warnings)
+    return replace(streets, links=links)
 
 
 def _gaps_in_table(streets: Streets, vehicle: VehicleProfile) -> Iterator[str]:

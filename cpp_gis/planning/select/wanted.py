@@ -3,21 +3,26 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.options.table import Options
-from cpp_gis.planning.job import DONE, Job, exceeded_limits, legal_passages
 from cpp_gis.planning.locate.link_index import LinkIndex
+from cpp_gis.planning.locate.selectors import resolve
+from cpp_gis.planning.locate.shapes import in_area
 from cpp_gis.planning.locate.stops import place_stops, rule_out
-from cpp_gis.planning.rounds.passes import read_passes
-from cpp_gis.planning.select.selectors import resolve
-from cpp_gis.planning.select.shapes import in_area
-from cpp_gis.streets.model import Streets
+from cpp_gis.planning.model.network import Network, TurnPrices, exceeded_limits, legal_passages
+from cpp_gis.planning.model.work import Work
+from cpp_gis.planning.select.passes import read_passes
+from cpp_gis.streets.model import MOTOR, Streets
 from cpp_gis.streets.profiles import access, access_keys
 
+# What the U-turn of a car or truck costs, in metres or seconds.
+CAR_U_TURN = {"distance": 100.0, "time": 20.0}
+# How long a turn takes, compared with that of a car.
+DELAY_FACTOR = {"drive": 1.0, "truck": 1.5, "bike": 0.5, "walk": 0.0}
 
-def select(index: LinkIndex, options: Options) -> Job:
+
+def select(index: LinkIndex, options: Options) -> tuple[Network, Work]:
     """Apply the area and the selectors: ``avoid`` beats ``skip``, which beats ``serve``."""
     streets = index.streets
     role = streets.links["role"].to_numpy()
@@ -31,12 +36,14 @@ def select(index: LinkIndex, options: Options) -> Job:
     wanted = as_street.copy()
     stops = place_stops(index, serve.sites, usable) if serve.sites else None
     if stops:
+        service_s = np.full(len(stops.link), options.stop_s)
+        stops = replace(stops, service_s=service_s, wanted_side=options.stop_side)
         wanted[stops.link[stops.link >= 0]] = True
     if not wanted.any():
         raise InputError(_why_nothing_is_served(streets))
 
     outside = np.zeros_like(wanted) if streets.area is None else ~in_area(index, streets.area)
-    passes, odd_side, warnings = read_passes(streets, options.passes, wanted & ~outside)
+    passes, odd_side = read_passes(streets, options.passes, wanted & ~outside)
     exclusions = [
         (outside, "lies outside the area", "Check the area: a box is W,S,E,N, with longitude first."),
         (avoid.links, f"is closed by {spelled('avoid')}", "Avoid less."),
@@ -53,25 +60,39 @@ def select(index: LinkIndex, options: Options) -> Job:
     sides = passable & wanted[:, None]
     # A link that is shut both ways is still wanted, so that it is reported.
     sides[:, 0] |= wanted & ~passable.any(axis=1)
-    work = {
-        "passes": passes,
-        "odd_side": odd_side,
-        "for_stops": ~as_street,
-        "demand_per_m": 0.0,
-        "priority": 0,
-    }
-    return Job(
+    network = Network(
         replace(streets, origin=None),  # a plan need not keep the map's raw data alive
         open=passable,
+        last_resort=np.zeros_like(wanted),
+        turn_prices=turn_prices(streets.profile, options),
+    )
+    work = Work(
         wanted=sides,
         done=np.zeros_like(sides),
         reachable=passable,
-        last_resort=np.zeros_like(wanted),
+        passes=passes,
+        odd_side=odd_side,
+        passes_done=np.zeros((len(wanted), 3), np.int64),
+        for_stops=~as_street,
+        demand_per_m=np.zeros(len(wanted)),
+        priority=np.zeros(len(wanted), np.int64),
         both_sides=options.both_sides,
         stops=stops,
-        stop_side=options.stop_side,
-        work=pd.DataFrame(work | dict.fromkeys(DONE, 0)),
-        warnings=serve.warnings + skip.warnings + avoid.warnings + warnings,
+    )
+    return network, work
+
+
+def turn_prices(profile: str, options: Options) -> TurnPrices:
+    """Fill in the defaults of the profile. A given speed is a mean, which includes all delays."""
+    u_turn = options.u_turn_penalty
+    if u_turn is None:
+        u_turn = CAR_U_TURN[options.minimize] if profile in MOTOR else 0.0
+    return TurnPrices(
+        u_turn,
+        options.left_turn_penalty,
+        options.right_turn_penalty,
+        delay_factor=0.0 if options.speed_kmh else DELAY_FACTOR[profile],
+        delay_costs=options.minimize == "time",
     )
 
 

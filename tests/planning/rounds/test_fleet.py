@@ -10,7 +10,7 @@ from cpp_gis import InputError
 from cpp_gis.files.vehicles import VehicleRow, read_vehicles
 from cpp_gis.options.loads import Amount
 from cpp_gis.options.table import Options
-from cpp_gis.planning.layout import _idle_warning
+from cpp_gis.planning.result.layout import _idle_warning
 from cpp_gis.planning.rounds.fleet import read_fleet
 from cpp_gis.solver.result import Route, Tour
 

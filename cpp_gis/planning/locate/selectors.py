@@ -18,12 +18,12 @@ from cpp_gis.files.geodesy import LON_LAT, Geometries
 from cpp_gis.files.layers import LAYER_MARK, simple_parts
 from cpp_gis.files.points import Sheet, read_sheet, sheet_of_address
 from cpp_gis.options.kinds import is_point
-from cpp_gis.planning.job import warn
+from cpp_gis.planning.locate import shapes
 from cpp_gis.planning.locate.link_index import LinkIndex
 from cpp_gis.planning.locate.sites import Sites, locate
 from cpp_gis.planning.locate.stops import STOP_WITHIN_M, can_stop, is_usable, snap
-from cpp_gis.planning.select import shapes
-from cpp_gis.planning.select.tags import match_tags
+from cpp_gis.planning.locate.tags import match_tags
+from cpp_gis.planning.warnings import warn
 from cpp_gis.units import parse_point
 
 # "stops.csv" is a file, even if it is missing, but "Hauptstr.5" and "Via G.Verdi" are addresses.
@@ -36,7 +36,6 @@ class Selected:
 
     links: Bools
     sites: list[Sites] = field(default_factory=list)
-    warnings: tuple[str, ...] = ()
 
 
 def resolve(
@@ -46,9 +45,7 @@ def resolve(
     selected = Selected(np.zeros(len(index.streets.links), bool))
     for selector in selectors:
         if is_tag(selector):
-            links, warnings = match_tags(index.streets, option, selector)
-            selected.links |= links
-            selected.warnings += warnings
+            selected.links |= match_tags(index.streets, option, selector)
         else:
             _add_sheet(selected, index, option, selector, _read(option, selector, address_column))
     return selected
@@ -82,12 +79,11 @@ def _add_sheet(selected: Selected, index: LinkIndex, option: str, selector: Any,
     if not (links.any() or (snapped >= 0).any()):
         why = _why_no_street(index, option, selector, sheet, sites)
         raise InputError(f"{spelled(option)} {describe(selector)} matches no street. {why}")
-    selected.warnings += sites.warnings
     # Among lines or polygons, a feature without geometry is no stop.
     if option == "serve" and not shapely.is_missing(sites.points).all():
         selected.sites.append(sites)
     elif len(lost := np.flatnonzero(sites.problem != "")):
-        selected.warnings += warn(
+        warn(
             f"{spelled(option)} {describe(selector)}: left out {counted(len(lost), 'row')} without a place "
             f"({listing(sites.rows.index[lost])}). The first: {sites.problem[lost[0]]}"
         )
@@ -100,7 +96,8 @@ def _point_rows(sheet: Sheet) -> Sheet:
     """Keep a row for each point, and the rows that have no geometry."""
     points, row = simple_parts(sheet.geometry, "points")
     missing = np.flatnonzero(shapely.is_missing(sheet.geometry))
-    rows, points = np.r_[row, missing], np.r_[points, sheet.geometry[missing]]
+    rows = np.r_[row, missing]
+    points = np.r_[points, sheet.geometry[missing]]
     order = np.argsort(rows, kind="stable")
     return replace(sheet.take(rows[order].tolist()), geometry=points[order])
 

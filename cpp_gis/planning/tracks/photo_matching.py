@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from cpp_gis.arrays import Floats
-from cpp_gis.planning.locate.map_matching import OFF_STREET_M, match_track
-from cpp_gis.planning.locate.track_network import TrackNetwork
+from cpp_gis.planning.tracks.map_matching import OFF_STREET_M, match_track
+from cpp_gis.planning.tracks.track_network import TrackNetwork
 
 # The camera was off between two photos that lie further apart.
 LONGEST_GAP_M = 200.0

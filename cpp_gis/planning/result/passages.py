@@ -1,4 +1,4 @@
-"""The solver's routes as passages on the map, with their times, trips and visits to facilities."""
+"""The solver's routes as passages on the map, with their trips and visits to facilities."""
 
 from collections.abc import Iterator
 from typing import Any, Literal
@@ -9,47 +9,48 @@ import shapely
 from numpy.typing import NDArray
 
 from cpp_gis.arrays import Bools, Floats, Ints
-from cpp_gis.planning.formulation import Formulation
+from cpp_gis.planning.formulate.formulation import Formulation
 from cpp_gis.planning.itinerary import Facility, FacilityVisit
-from cpp_gis.planning.job import Job
-from cpp_gis.planning.rounds.fleet import Fleet
+from cpp_gis.planning.model.fleet import Fleet, Terminals
+from cpp_gis.planning.model.network import Network
+from cpp_gis.solver.fleet.model import FleetProblem
 from cpp_gis.solver.result import EMPTY_TOUR, Route
+from cpp_gis.streets.model import Streets
 
 Columns = dict[str, NDArray[Any]]
 
 # What only the steps of laying out need: the number among the services or -1, the class, and the
-# seconds after which the route enters the link and reaches its end.
-WORKING_COLUMNS = ["service", "priority", "enters_s", "leaves_s"]
+# seconds of driving along the link and of the turn at its end.
+WORKING_COLUMNS = ["service", "priority", "driving_s", "turn_s"]
 
 
-def list_passages(job: Job, formulation: Formulation, routes: list[Route]) -> gpd.GeoDataFrame:
-    """Return the passages of an `Itinerary`, with the `WORKING_COLUMNS`."""
+def list_passages(network: Network, formulation: Formulation, routes: list[Route]) -> gpd.GeoDataFrame:
+    """Return the passages of an `Itinerary`, with the `WORKING_COLUMNS` in place of their durations."""
     listed = enumerate(routes or [Route.of(EMPTY_TOUR, EMPTY_TOUR.links)], 1)
-    parts = [_columns(job, formulation, route, number) for number, route in listed]
+    parts = [_columns(network.length_m, formulation, route, number) for number, route in listed]
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    return gpd.GeoDataFrame(columns, geometry=directed(job, columns["link"], columns["forward"]))
+    return gpd.GeoDataFrame(columns, geometry=directed(network.streets, columns["link"], columns["forward"]))
 
 
-def directed(job: Job, link: Ints, forward: Bools) -> gpd.GeoSeries:
+def directed(streets: Streets, link: Ints, forward: Bools) -> gpd.GeoSeries:
     """Return the lines of these links in driving direction."""
-    lines = job.streets.links.geometry.to_numpy()[link]
+    lines = streets.links.geometry.to_numpy()[link]
     lines[~forward] = shapely.reverse(lines[~forward])
-    return gpd.GeoSeries(lines, crs=job.streets.links.crs)
+    return gpd.GeoSeries(lines, crs=streets.links.crs)
 
 
-def _columns(job: Job, formulation: Formulation, route: Route, number: int) -> Columns:
-    """List a route's passages. Each takes the time of the turn or the facility at its end too."""
-    fleet, time = formulation.fleet, formulation.time
-    link, side = formulation.link[route.links], np.where(route.forward, 0, 1)
+def _columns(length_m: Floats, formulation: Formulation, route: Route, number: int) -> Columns:
+    fleet = formulation.fleet
+    link = formulation.link[route.links]
+    side = np.where(route.forward, 0, 1)
     is_cycle = fleet.terminals(fleet.vehicles[route.vehicle]) == (None, None)
     halts = np.array([visit.passages for visit in route.visits], np.int64)
     # A visit leaves the street, so there is no turn across it.
     trips = [formulation.turns.along(trip, is_cycle) for trip in np.split(2 * link + side, halts)]
     turn_s, u_turn = map(np.concatenate, zip(*trips, strict=True))
-    visit_s = time.visit * np.bincount(halts, minlength=len(link) + 1)
     task = route.tasks[route.serves]
-    on_link_s = time.travel[route.links, side]
-    on_link_s[route.serves] = time.service[task, side[route.serves]]
+    driving_s = formulation.time.travel[route.links, side]
+    driving_s[route.serves] = formulation.driving_s[task, side[route.serves]]
 
     def by_task(values: Floats | Ints, otherwise: float) -> Floats:
         column = np.full(len(link), otherwise)
@@ -60,28 +61,25 @@ def _columns(job: Job, formulation: Formulation, route: Route, number: int) -> C
         "link": link,
         "forward": route.forward,
         "serve": route.serves,
-        "length_m": job.length_m[link],
-        "duration_s": on_link_s + turn_s + visit_s[1:],
+        "length_m": length_m[link],
         "u_turn": u_turn,
         "trip": route.trips,
         "demand": by_task(fleet.tasks.demand, 0.0),
         "service": by_task(formulation.service, -1),
         "priority": by_task(fleet.tasks.priority, -1),
-        "on_link_s": on_link_s,
+        "driving_s": driving_s,
+        "turn_s": turn_s,
     }
     if fleet.may_rotate(fleet.vehicles[route.vehicle]) and len(link):
         order = np.roll(np.arange(len(link)), -_beginning(columns))
         columns = {name: column[order] for name, column in columns.items()}
-    duration_s = columns["duration_s"]
-    columns["enters_s"] = visit_s[0] + duration_s.cumsum() - duration_s
-    columns["leaves_s"] = columns["enters_s"] + columns.pop("on_link_s")
-    duration_s[:1] += visit_s[0]
     return {"route": np.full(len(link), number), "seq": np.arange(1, len(link) + 1), **columns}
 
 
 def _beginning(cycle: Columns) -> int:
     """Begin a cycle with its first class, or else where no U-turn is under way, so that each is told."""
-    serving, u_turn = np.flatnonzero(cycle["serve"]), cycle["u_turn"]
+    serving = np.flatnonzero(cycle["serve"])
+    u_turn = cycle["u_turn"]
     priority = cycle["priority"][serving]
     if len(falls := serving[priority < np.roll(priority, 1)]):
         return int(falls[0])
@@ -89,19 +87,21 @@ def _beginning(cycle: Columns) -> int:
     return int(np.argmin(np.any(is_turning, axis=0)))
 
 
-def list_facilities(job: Job, fleet: Fleet, formulation: Formulation) -> dict[int | str, Facility]:
+def list_facilities(
+    network: Network, fleet: Fleet, terminals: Terminals, problem: FleetProblem
+) -> dict[int | str, Facility]:
     """Return the facility at each junction that has one. Without any, the starts stand in."""
     kind: Literal["dump", "refill", "depot"] = "dump" if fleet.dumps else "refill"
     names: dict[int | str, str] = {}
-    for junction, place in zip(job.facilities, fleet.facilities, strict=True):
+    for junction, place in zip(terminals.facilities, fleet.facilities, strict=True):
         names.setdefault(junction, place.name)
     if not names:
         kind = "depot"
-        names = {node: "" for vehicle in job.vehicles for node in formulation.fleet.facilities_of(vehicle)}
+        names = {node: "" for vehicle in terminals.vehicles for node in problem.facilities_of(vehicle)}
 
     def lon_lat(junction: int | str) -> list[float]:
-        link, end = np.argwhere(job.ends == junction)[0]
-        return list(job.streets.links.geometry.iloc[link].coords[-int(end)])
+        link, end = np.argwhere(network.ends == junction)[0]
+        return list(network.streets.links.geometry.iloc[link].coords[-int(end)])
 
     return {junction: Facility(kind, name, *lon_lat(junction)) for junction, name in names.items()}
 

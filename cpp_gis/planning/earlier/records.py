@@ -7,8 +7,8 @@ import numpy as np
 
 from cpp_gis.arrays import Ints
 from cpp_gis.files.geodesy import LON_LAT
+from cpp_gis.planning.earlier.same_stops import StopList
 from cpp_gis.planning.itinerary import Itinerary
-from cpp_gis.planning.matching.stops import StopList
 
 SERVED_COLUMNS = ["route", "trip", "name", "source_id", "vehicle"]
 

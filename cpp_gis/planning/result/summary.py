@@ -10,23 +10,27 @@ import pandas as pd
 from cpp_gis.arrays import Floats
 from cpp_gis.options.table import Options
 from cpp_gis.planning.itinerary import ClassSummary, RouteSummary, Summary
-from cpp_gis.planning.job import Job
-from cpp_gis.planning.rounds.fleet import Fleet
+from cpp_gis.planning.model.fleet import Fleet
+from cpp_gis.planning.model.work import Work
+from cpp_gis.planning.schedule import Schedule
 from cpp_gis.solver.result import Routes
 
 
 def summarise(
-    job: Job,
-    fleet: Fleet,
     passages: pd.DataFrame,
+    schedule: Schedule,
     routes: Routes,
+    work: Work,
+    fleet: Fleet,
     options: Options,
     unserved_m: float,
     done_m: float,
 ) -> Summary:
     """Return the figures of ``summary.json``."""
-    figures = tuple(_routes(job, fleet, passages, [route.vehicle for route in routes if route.serves.any()]))
-    classes = (passages[passages["priority"] == number] for number in range(len(job.classes)))
+    passages = passages.assign(served_s=schedule.of("passage")["end_s"] - passages["turn_s"])
+    vehicles = [route.vehicle for route in routes if route.serves.any()]
+    figures = tuple(_routes(passages, fleet, vehicles, len(work.classes)))
+    classes = (passages[passages["priority"] == number] for number in range(len(work.classes)))
     return Summary(
         length_m=sum((route.length_m for route in figures), 0.0),
         served_m=sum((route.served_m for route in figures), 0.0),
@@ -42,22 +46,25 @@ def summarise(
         optimal=bool(routes.optimal),
         routes=figures,
         done_m=done_m,
-        demand_unit=job.demand_unit,
+        demand_unit=work.demand_unit,
         classes=tuple(
-            ClassSummary(name, float(own["length_m"].sum()), _latest(own["leaves_s"].to_numpy()))
-            for name, own in zip(job.classes, classes, strict=True)
+            ClassSummary(name, float(own["length_m"].sum()), _latest(own["served_s"].to_numpy()))
+            for name, own in zip(work.classes, classes, strict=True)
         ),
     )
 
 
-def _routes(job: Job, fleet: Fleet, passages: pd.DataFrame, vehicles: list[int]) -> Iterator[RouteSummary]:
-    length_m, duration_s, serve, demand, trip, priority, leaves_s = (
+def _routes(
+    passages: pd.DataFrame, fleet: Fleet, vehicles: list[int], class_count: int
+) -> Iterator[RouteSummary]:
+    length_m, duration_s, serve, demand, trip, priority, served_s = (
         passages[name].to_numpy()
-        for name in ("length_m", "duration_s", "serve", "demand", "trip", "priority", "leaves_s")
+        for name in ("length_m", "duration_s", "serve", "demand", "trip", "priority", "served_s")
     )
     used = Counter[int]()
     for index, rows in zip(vehicles, passages.groupby("route").indices.values(), strict=True):
-        vehicle, serving = fleet.vehicles[index], rows[serve[rows]]
+        vehicle = fleet.vehicles[index]
+        serving = rows[serve[rows]]
         used[index] += 1
         yield RouteSummary(
             length_m=float(length_m[rows].sum()),
@@ -68,7 +75,7 @@ def _routes(job: Job, fleet: Fleet, passages: pd.DataFrame, vehicles: list[int])
             trips=len(np.unique(trip[serving])),
             capacity=vehicle.capacity if vehicle.capacity < math.inf else None,
             finished_s=tuple(
-                _latest(leaves_s[rows[priority[rows] == number]]) for number in range(len(job.classes))
+                _latest(served_s[rows[priority[rows] == number]]) for number in range(class_count)
             ),
         )
 

@@ -9,7 +9,7 @@ import pandas as pd
 from cpp_gis.arrays import Bools
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.files.columns import composed
-from cpp_gis.planning.job import warn
+from cpp_gis.planning.warnings import warn
 from cpp_gis.streets.links import street_from_tags
 from cpp_gis.streets.model import Streets
 from cpp_gis.streets.vehicle import VehicleProfile
@@ -25,7 +25,7 @@ def split_selector(selector: str) -> tuple[str, str]:
     return key.strip(), text.strip()
 
 
-def match_tags(streets: Streets, option: str, selector: str) -> tuple[Bools, tuple[str, ...]]:
+def match_tags(streets: Streets, option: str, selector: str) -> Bools:
     """Find the links that a selector names, and warn of those of its values that name none."""
     key, cells, unmatched = named_cells(streets, option, selector)
     links = tag_is(streets, key, cells)
@@ -34,7 +34,8 @@ def match_tags(streets: Streets, option: str, selector: str) -> tuple[Bools, tup
         if option == "serve":
             raise InputError(why)
         unmatched.append(why)
-    return links, warn(*unmatched)
+    warn(*unmatched)
+    return links
 
 
 def named_cells(streets: Streets, option: str, selector: str) -> tuple[str, set[str], list[str]]:

@@ -1,10 +1,13 @@
 """Streets that are no through route: those for destination traffic, and trunk roads on foot or by bike."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.sparse import csgraph
 
 from cpp_gis.arrays import Bools, Floats, Ints, components
-from cpp_gis.planning.job import Job, either_way
+from cpp_gis.planning.model.fleet import Terminals
+from cpp_gis.planning.model.network import Network, either_way
 from cpp_gis.solver.graph.graphs import cheapest_per_key, weighted_graph
 from cpp_gis.solver.graph.turn_graph import build_turn_graph
 from cpp_gis.solver.problem import Turns
@@ -16,28 +19,29 @@ COST_FACTOR = 10.0
 OTHER_METRE = 1e-4
 
 
-def last_resorts(streets: Streets, usable: Bools, wanted: Bools) -> Bools:
-    """Find the links that are to be entered only if the work cannot be reached without them."""
-    zone, _ = _zones(streets, usable)
-    return np.asarray((streets.links["last_resort"] != "") & ~np.isin(zone, zone[wanted]))
+def with_last_resorts(network: Network, to_do: Bools) -> Network:
+    """Mark the links that are no through route, outside the zones that have links ``to_do``."""
+    zone, _ = _zones(network.streets, either_way(network.open))
+    is_restricted = network.streets.links["last_resort"] != ""
+    return replace(network, last_resort=np.asarray(is_restricted & ~np.isin(zone, zone[to_do])))
 
 
-def cost_factors(job: Job) -> Floats:
+def cost_factors(network: Network) -> Floats:
     """Return what a metre of deadhead counts for on each link."""
-    links = job.streets.links
-    zone, entrances = _zones(job.streets, either_way(job.open))
+    links = network.streets.links
+    zone, entrances = _zones(network.streets, either_way(network.open))
     # Nobody can cut through a zone with one entrance, or through a dead end.
-    is_shortcut = (links["last_resort"] == "trunk") | ((entrances[zone] > 1) & _leads_through(job))
+    is_shortcut = (links["last_resort"] == "trunk") | ((entrances[zone] > 1) & _leads_through(network))
     factors = links["cost_factor"].to_numpy(float)
     return np.asarray(np.where(is_shortcut, np.maximum(factors, COST_FACTOR), factors))
 
 
-def _leads_through(job: Job) -> Bools:
+def _leads_through(network: Network) -> Bools:
     """Find the destination links that are left when their dead ends are pruned, with any streets beyond."""
-    is_open = either_way(job.open)
-    left = (job.streets.links["last_resort"] == "destination").to_numpy() & is_open
+    is_open = either_way(network.open)
+    left = (network.streets.links["last_resort"] == "destination").to_numpy() & is_open
     # Each connected set of other streets shrinks to one node.
-    ends = components(job.ends.max() + 1, *job.ends[is_open & ~left].T)[job.ends]
+    ends = components(network.ends.max() + 1, *network.ends[is_open & ~left].T)[network.ends]
     links = np.flatnonzero(left)
     while (is_tip := (np.bincount(ends[links].ravel())[ends[links]] == 1).any(axis=1)).any():
         links = links[~is_tip]
@@ -60,15 +64,21 @@ def _zones(streets: Streets, usable: Bools) -> tuple[Ints, Ints]:
     return zone, np.bincount(entered, minlength=size)
 
 
-def needed_passages(job: Job, turns: Turns) -> Bools:
-    """Return the open passages, less the last resorts that no work, start, end or facility needs."""
-    if not (job.open[job.last_resort].any() and job.to_serve.any()):
-        return job.open
-    needed = ~job.last_resort | _around_terminals(job)
-    origin = job.ends.ravel()
-    passage, graph = build_turn_graph(turns, job.ends, job.open.ravel(), origin.max() + 1)
-    link, size = passage // 2, len(passage)
-    is_work = job.to_serve.ravel()[passage]
+def needed_passages(
+    network: Network, to_serve: Bools, terminals: Terminals, turns: Turns, *, is_directed: bool
+) -> Bools:
+    """Return the open passages, less the last resorts that no work, start, end or facility needs.
+
+    If the work ``is_directed``, each passage ``to_serve`` must be reached, and otherwise one of each link.
+    """
+    if not (network.open[network.last_resort].any() and to_serve.any()):
+        return network.open
+    needed = ~network.last_resort | _around_terminals(network, terminals)
+    origin = network.ends.ravel()
+    passage, graph = build_turn_graph(turns, network.ends, network.open.ravel(), origin.max() + 1)
+    link = passage // 2
+    size = len(passage)
+    is_work = to_serve.ravel()[passage]
 
     # The root is a piece of work in the part that has the most of it without any last resort.
     whole = components(size, graph.before, graph.after, strong=True)
@@ -78,32 +88,32 @@ def needed_passages(job: Job, turns: Turns) -> Bools:
     joined = part == np.bincount(part[is_work]).argmax()
     root = int(np.argmax(joined & is_work))
 
-    metres = (job.length_m[link] + 1) * np.where(needed[link], OTHER_METRE, 1)
+    metres = (network.length_m[link] + 1) * np.where(needed[link], OTHER_METRE, 1)
     outward_m, came_from = _tree(graph.before, graph.after, metres, root)
     homeward_m, goes_to = _tree(graph.after, graph.before, metres, root)
     work = np.flatnonzero(is_work)
-    task = (passage if job.both_sides else link)[work]
+    task = (passage if is_directed else link)[work]
     targets = work[cheapest_per_key(task, np.where(joined, 0, outward_m + homeward_m)[work])]
     targets = targets[~joined[targets]].tolist()
 
     for parent, distance_m, junctions, at in (
-        (came_from, outward_m, job.arrivals, origin[passage ^ 1]),
-        (goes_to, homeward_m, job.departures, origin[passage]),
+        (came_from, outward_m, terminals.arrivals, origin[passage ^ 1]),
+        (goes_to, homeward_m, terminals.departures, origin[passage]),
     ):
         there = np.flatnonzero(np.isin(at, list(junctions)))
         nearest = there[cheapest_per_key(at[there], distance_m[there])].tolist()
         needed[link[_branches(parent, [*targets, *nearest])]] = True
-    return np.asarray(job.open & needed[:, None])
+    return np.asarray(network.open & needed[:, None])
 
 
-def _around_terminals(job: Job) -> Bools:
+def _around_terminals(network: Network, terminals: Terminals) -> Bools:
     """Find the zones within which a route or a trip starts or ends. Any way out of those will do."""
-    is_open = either_way(job.open)
-    is_inside = (job.streets.links["last_resort"] == "destination").to_numpy() & is_open
-    zone, _ = _zones(job.streets, is_open)
-    terminals = list(job.departures | job.arrivals)
-    within = np.setdiff1d(terminals, job.ends[is_open & ~is_inside])
-    return np.isin(zone, zone[is_inside & np.isin(job.ends, within).any(axis=1)])
+    is_open = either_way(network.open)
+    is_inside = (network.streets.links["last_resort"] == "destination").to_numpy() & is_open
+    zone, _ = _zones(network.streets, is_open)
+    junctions = list(terminals.departures | terminals.arrivals)
+    within = np.setdiff1d(junctions, network.ends[is_open & ~is_inside])
+    return np.isin(zone, zone[is_inside & np.isin(network.ends, within).any(axis=1)])
 
 
 def _tree(tails: Ints, heads: Ints, metres: Floats, root: int) -> tuple[Floats, Ints]:

@@ -14,10 +14,10 @@ import shapely
 from scipy.spatial import KDTree
 
 from cpp_gis.arrays import Bools, Floats, Ints
-from cpp_gis.planning.job import legal_passages
 from cpp_gis.planning.locate.coverage import parallel_links
 from cpp_gis.planning.locate.link_index import LinkIndex, Segments
 from cpp_gis.planning.locate.stops import is_sidewalk
+from cpp_gis.planning.model.network import legal_passages
 
 PATHS = ("footway", "path", "cycleway", "steps")
 # A path that keeps this near to a street, for this share of its length, is a sidewalk.

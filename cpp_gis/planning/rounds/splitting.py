@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import shapely
 
 from cpp_gis.arrays import Floats, Ints
 from cpp_gis.files.geodesy import distances_along_m
-from cpp_gis.planning.job import Job, Stops
+from cpp_gis.planning.model.network import Network, Pieces
 from cpp_gis.streets.model import Restriction, Streets
 
 # A point this near to a junction, or to a bend, is put there.
@@ -21,40 +21,36 @@ SNAP_M = 1.0
 Spot: TypeAlias = tuple[int, float]
 
 
-class Pieces(NamedTuple):
-    """For each link, the ``parent`` that it was cut from, and the two shares of that which it ``span``s."""
-
-    parent: Ints
-    span: Floats
-
-
-def junctions_at(job: Job, links: list[int], shares: list[float]) -> tuple[Job, list[int]]:
-    """Return the junction at a share of each link's length, and the job with links split where need be."""
-    spots = snapped(job, zip(links, shares, strict=True))
+def junctions_at(
+    network: Network, links: list[int], shares: list[float]
+) -> tuple[Network, Pieces, list[int]]:
+    """Split links where need be. Also return the junction at a share of each one's length."""
+    spots = snapped(network, zip(links, shares, strict=True))
     cuts = np.array([spot for spot in spots if 0 < spot[1] < 1]).reshape(-1, 2)
-    split, pieces = split_links(job, cuts[:, 0].astype(np.int64), cuts[:, 1])
+    split, pieces = split_links(network, cuts[:, 0].astype(np.int64), cuts[:, 1])
     at = [(pieces.parent[:, None] == link) & (pieces.span == share) for link, share in spots]
-    return split, [int(split.ends[is_there][0]) for is_there in at]
+    return split, pieces, [int(split.ends[is_there][0]) for is_there in at]
 
 
-def snapped(job: Job, spots: Iterable[Spot], cuts: Iterable[Spot] = ()) -> list[Spot]:
+def snapped(network: Network, spots: Iterable[Spot], cuts: Iterable[Spot] = ()) -> list[Spot]:
     """Move each spot to any junction, cut, earlier spot or bend that is very near it."""
     taken = defaultdict(list)
     for link, share in cuts:
         taken[link].append(share)
+    lines = network.streets.links.geometry.to_numpy()
     moved = []
     for link, share in spots:
-        bends = _along(shapely.get_coordinates(job.streets.links.geometry.iloc[link]))
+        bends = _along(shapely.get_coordinates(lines[link]))
         known = np.array([0, 1, *taken[link], *bends])
-        near = known[np.abs(known - share) * job.length_m[link] <= SNAP_M]
+        near = known[np.abs(known - share) * network.length_m[link] <= SNAP_M]
         taken[link].append(float(near[0]) if len(near) else share)
         moved.append((link, taken[link][-1]))
     return moved
 
 
-def split_links(job: Job, link: Ints, share: Floats) -> tuple[Job, Pieces]:
+def split_links(network: Network, link: Ints, share: Floats) -> tuple[Network, Pieces]:
     """Cut links at shares of their length. The first piece keeps a link's number; the others come last."""
-    count = len(job.open)
+    count = len(network.open)
     cuts = np.unique(np.c_[link, share], axis=0)
     parent = np.r_[np.arange(count), cuts[:, 0].astype(np.int64)]
     chains: dict[int, list[int]] = {}
@@ -65,24 +61,30 @@ def split_links(job: Job, link: Ints, share: Floats) -> tuple[Job, Pieces]:
         span[chain[:-1], 1] = span[chain[1:], 0]
     pieces = Pieces(parent, span)
     if not chains:
-        return job, pieces
-    return replace(
-        job,
-        streets=_split_streets(job.streets, pieces, chains),
-        open=job.open[parent],
-        wanted=job.wanted[parent],
-        done=job.done[parent],
-        reachable=job.reachable[parent],
-        last_resort=job.last_resort[parent],
-        work=job.work.iloc[parent].reset_index(drop=True),
-        stops=job.stops and _stops_on_pieces(job.stops, span, chains),
-    ), pieces
+        return network, pieces
+    streets = _split_streets(network.streets, pieces, chains)
+    split = replace(
+        network, streets=streets, open=network.open[parent], last_resort=network.last_resort[parent]
+    )
+    return split, pieces
+
+
+def without_turning_at_cuts(network: Network, pieces: Pieces) -> Network:
+    """Ban turning round where links were cut."""
+    leaving = 2 * np.flatnonzero(pieces.span[:, 0] > 0)
+    arriving = 2 * np.flatnonzero(pieces.span[:, 1] < 1)
+    if not len(leaving):
+        return network
+    bans = (Restriction((passage, passage ^ 1)) for passage in np.r_[leaving + 1, arriving].tolist())
+    streets = replace(network.streets, restrictions=(*network.streets.restrictions, *bans))
+    return replace(network, streets=streets)
 
 
 def _split_streets(streets: Streets, pieces: Pieces, chains: dict[int, list[int]]) -> Streets:
     parent, span = pieces
     links = streets.links.iloc[parent].reset_index(drop=True)
-    ends, lines = links[["tail", "head"]].to_numpy(copy=True), links.geometry.to_numpy(copy=True)
+    ends = links[["tail", "head"]].to_numpy(copy=True)
+    lines = links.geometry.to_numpy(copy=True)
     first_new = ends.max() + 1 - len(streets.links)
     for link, chain in chains.items():
         ends[chain[:-1], 1] = ends[chain[1:], 0] = first_new + np.array(chain[1:])
@@ -126,13 +128,3 @@ def _on_pieces(restriction: Restriction, chains: dict[int, list[int]]) -> Restri
 
     first, *via, last = map(pieces, restriction.passages)
     return replace(restriction, passages=(first[-1], *(passage for run in via for passage in run), last[0]))
-
-
-def _stops_on_pieces(stops: Stops, span: Floats, chains: dict[int, list[int]]) -> Stops:
-    link, share = stops.link.copy(), stops.share.copy()
-    for stop in np.flatnonzero(np.isin(link, list(chains))):
-        chain = chains[link[stop]]
-        link[stop] = chain[np.searchsorted(span[chain[1:], 0], share[stop])]
-        begin, end = span[link[stop]]
-        share[stop] = (share[stop] - begin) / (end - begin)
-    return replace(stops, link=link, share=share)

@@ -19,8 +19,8 @@ from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
 from cpp_gis.arrays import Floats, Ints
-from cpp_gis.planning.locate.track_cleaning import SPACING_M, Trace, clean
-from cpp_gis.planning.locate.track_network import Reach, TrackNetwork
+from cpp_gis.planning.tracks.track_cleaning import SPACING_M, Trace, clean
+from cpp_gis.planning.tracks.track_network import Reach, TrackNetwork
 
 Vectors: TypeAlias = NDArray[np.complex128]
 Leg: TypeAlias = tuple[int, float, float]

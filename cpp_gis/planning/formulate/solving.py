@@ -4,20 +4,19 @@ import math
 
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.options.loads import LOAD_TOLERANCE
-from cpp_gis.options.table import Options
-from cpp_gis.planning.formulation import Formulation
-from cpp_gis.planning.job import warn
+from cpp_gis.planning.formulate.formulation import Formulation
+from cpp_gis.planning.model.fleet import Fleet
 from cpp_gis.planning.rounds.demand import capacity_needed
-from cpp_gis.planning.rounds.fleet import Fleet
+from cpp_gis.planning.warnings import warn
 from cpp_gis.solver.fleet.solve import find_routes
 from cpp_gis.solver.result import Needs, Routes
 from cpp_gis.solver.search import Search
 
 
-def check_vehicles(formulation: Formulation, fleet: Fleet, options: Options) -> tuple[str, ...]:
+def check_vehicles(formulation: Formulation, fleet: Fleet, *, is_partly_done: bool) -> None:
     """Refuse a vehicle that can serve nothing. If some work is done, it may have been of use: only warn."""
     if len(fleet.vehicles) < 2 or not len(formulation.service):
-        return ()
+        return
     from cpp_gis.solver.fleet.search.run import unable_vehicles  # A plain tour must not wait for Numba.
 
     faults = [
@@ -25,12 +24,12 @@ def check_vehicles(formulation: Formulation, fleet: Fleet, options: Options) -> 
         f"The least work needs {limits_needed(fleet, needs)}."
         for index, needs in unable_vehicles(formulation.fleet).items()
     ]
-    if faults and not options.done:
+    if faults and not is_partly_done:
         raise InputError(f"{faults[0]} Correct its row, or give it a count of 0.")
-    return warn(*faults)
+    warn(*faults)
 
 
-def solve_job(formulation: Formulation, fleet: Fleet, search: Search) -> Routes:
+def solve(formulation: Formulation, fleet: Fleet, search: Search) -> Routes:
     """Return the routes, of which a single tour is the simplest case."""
     routes = find_routes(formulation.fleet, search)
     if len(formulation.service) and not any(route.serves.any() for route in routes):

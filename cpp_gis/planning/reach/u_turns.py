@@ -11,7 +11,7 @@ import pandas as pd
 
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.planning.bearings import TURN_DEGREES, turn_angle
-from cpp_gis.planning.job import Job, legal_passages
+from cpp_gis.planning.model.network import Network, legal_passages
 from cpp_gis.solver.graph.graphs import matching_pairs
 from cpp_gis.streets.model import Streets
 
@@ -42,23 +42,25 @@ class UTurns:
     across_median: list[tuple[int, ...]]
 
 
-def find_u_turns(job: Job, before: Ints, after: Ints, leaving: Floats, arriving: Floats) -> UTurns:
+def find_u_turns(network: Network, before: Ints, after: Ints, leaving: Floats, arriving: Floats) -> UTurns:
     """Find the U-turns among the legal turns, given each passage's bearings at its start and end."""
-    street = np.repeat(_carriageways(job.streets), 2)
+    street = np.repeat(_carriageways(network.streets), 2)
 
     def reverses(first: Ints, last: Ints) -> Bools:
         is_back = np.abs(turn_angle(arriving[first], leaving[last])) > BACK_DEGREES
         return np.asarray(is_back & (street[first] >= 0) & (street[first] == street[last]) & (first != last))
 
     turns_back = (after == before ^ 1) | reverses(before, after)
-    leads_on = ~turns_back & ~job.last_resort[after // 2]
-    ways_on = np.bincount(before[leads_on], minlength=job.open.size)
+    leads_on = ~turns_back & ~network.last_resort[after // 2]
+    ways_on = np.bincount(before[leads_on], minlength=network.open.size)
     has_choice = ways_on[before] > leads_on
-    has_room = np.isin(job.ends.ravel()[after], [place.junction for place in job.streets.turning_places])
+    has_room = np.isin(
+        network.ends.ravel()[after], [place.junction for place in network.streets.turning_places]
+    )
 
     plain = np.flatnonzero(~turns_back & ~has_room)
     is_straight = np.abs(turn_angle(arriving[before], leaving[after])) < TURN_DEGREES
-    gap_m = np.where(job.streets.links["roundabout"].to_numpy(bool), np.inf, job.length_m)[after // 2]
+    gap_m = np.where(network.streets.links["roundabout"].to_numpy(bool), np.inf, network.length_m)[after // 2]
     across_median: list[tuple[int, ...]] = []
     # Each row holds the turns from a carriageway to the last link of a gap so far.
     turns = plain[street[before[plain]] >= 0, None]

@@ -1,1 +1,0 @@
-"""Which work of one plan is which work of another."""

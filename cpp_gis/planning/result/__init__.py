@@ -1,0 +1,1 @@
+"""The routes of the solver -> an `Itinerary` on the map."""

@@ -1,0 +1,166 @@
+"""Lay the solver's routes back on the map, and account for all that they leave out."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cpp_gis.arrays import Bools, Ints
+from cpp_gis.errors import spelled
+from cpp_gis.files.columns import listing
+from cpp_gis.options.table import Options
+from cpp_gis.planning.formulate.formulation import Formulation
+from cpp_gis.planning.formulate.solving import limits_needed
+from cpp_gis.planning.itinerary import ALREADY_DONE, FacilityVisit, Itinerary
+from cpp_gis.planning.model.fleet import Fleet, Terminals
+from cpp_gis.planning.model.network import EITHER, Network, either_way
+from cpp_gis.planning.model.work import Stops, Work
+from cpp_gis.planning.reach.components import why_unreachable
+from cpp_gis.planning.result.passages import (
+    WORKING_COLUMNS,
+    directed,
+    list_facilities,
+    list_passages,
+    list_visits,
+)
+from cpp_gis.planning.result.stop_sheet import list_calls, stop_sheet
+from cpp_gis.planning.result.summary import summarise
+from cpp_gis.planning.rounds.services import Services
+from cpp_gis.planning.schedule import AFTER, BEFORE, Halt, durations_s, make_schedule
+from cpp_gis.planning.warnings import warn
+from cpp_gis.solver.result import Route, Routes
+from cpp_gis.streets.model import Streets
+
+
+def lay_out(
+    network: Network,
+    work: Work,
+    services: Services,
+    fleet: Fleet,
+    terminals: Terminals,
+    formulation: Formulation,
+    routes: Routes,
+    options: Options,
+) -> Itinerary:
+    """Turn the routes into passages with geometry, a schedule, a sheet of stops and a summary."""
+    busy = [route for route in routes if route.serves.any()]
+    passages = list_passages(network, formulation, busy)
+    facilities = list_facilities(network, fleet, terminals, formulation.fleet)
+    visits = tuple(list_visits(busy, facilities, options.facility_s))
+    halts = halts_at_facilities(passages, visits)
+    if stops := services.stops:
+        calls = list_calls(stops, services.of_stop, passages)
+        halts += _halts_at_stops(stops, calls)
+    schedule = make_schedule(passages, halts)
+    passages.insert(passages.columns.get_loc("u_turn"), "duration_s", durations_s(passages, halts))
+
+    reasons = _reasons(services, fleet, formulation.service, routes)
+    if (is_cut_off := ~either_way(services.passages)).any():
+        reasons[is_cut_off] = why_unreachable(network, work.reachable)[services.link[is_cut_off]]
+    reasons[passages.loc[passages["serve"], "service"]] = ""
+    unserved = _unserved(network.streets, work.wanted, services, reasons)
+    unserved_m = float(unserved["length_m"].sum())
+    warn(*_trunk_warning(network.streets, passages), *_idle_warning(fleet, busy, routes.optimal, options))
+    itinerary = Itinerary(
+        network.streets,
+        passages.drop(columns=WORKING_COLUMNS),
+        unserved,
+        summarise(passages, schedule, routes, work, fleet, options, unserved_m, services.done_m),
+        schedule,
+        facilities=tuple(facilities.values()),
+        facility_visits=visits,
+    )
+    if not stops:
+        return itinerary
+    sheet = stop_sheet(stops, calls, passages, schedule, reasons)
+    warn(*_stop_warnings(stops, sheet))
+    points = stops.points.iloc[calls["stop"]].reset_index(drop=True)
+    return replace(itinerary, stops=sheet, stop_points=points, stop_rows=calls["passage"].to_numpy(np.int64))
+
+
+def halts_at_facilities(passages: pd.DataFrame, visits: Sequence[FacilityVisit]) -> list[Halt]:
+    """Place each visit after its passage, or before the first of its route."""
+    first_rows = np.searchsorted(passages["route"], [visit.route for visit in visits]).tolist()
+    return [
+        Halt(
+            first + max(visit.after - 1, 0),
+            AFTER if visit.after else BEFORE,
+            "facility",
+            row,
+            visit.duration_s,
+        )
+        for row, (first, visit) in enumerate(zip(first_rows, visits, strict=True))
+    ]
+
+
+def _halts_at_stops(stops: Stops, calls: pd.DataFrame) -> list[Halt]:
+    return [
+        Halt(call.passage, call.share, "stop", call.Index, stops.service_s[call.stop])
+        for call in calls[calls["passage"] >= 0].itertuples()
+    ]
+
+
+def _reasons(services: Services, fleet: Fleet, service_of_task: Ints, routes: Routes) -> NDArray[np.object_]:
+    """Give for each service the reason that holds if no route makes it."""
+    reasons = np.full(len(services.link), "The routes have no room for it within their limit.", object)
+    for task, needs in routes.too_far.items():
+        if math.isinf(needs.capacity):
+            reason = "No legal way leads there and back from the start of any route."
+        else:
+            too = "much" if needs.capacity > fleet.vehicles[needs.vehicle].capacity else "far"
+            reason = f"It is too {too} for one route: that needs {limits_needed(fleet, needs)}."
+        reasons[service_of_task[task]] = reason
+    return reasons
+
+
+def _unserved(
+    streets: Streets, wanted: Bools, services: Services, reasons: NDArray[np.object_]
+) -> gpd.GeoDataFrame:
+    missed = np.flatnonzero(reasons != "")
+    link = services.link[missed]
+    direction = services.direction[missed]
+    forward = np.where(direction == EITHER, wanted[link, 0], direction == 0)
+    rows = streets.links.iloc[link][["name", "source_id", "length_m"]].reset_index(drop=True)
+    return gpd.GeoDataFrame(rows.assign(reason=reasons[missed]), geometry=directed(streets, link, forward))
+
+
+def _trunk_warning(streets: Streets, passages: pd.DataFrame) -> Iterator[str]:
+    links = streets.links.iloc[passages["link"]]
+    links = links[links["last_resort"] == "trunk"]
+    if len(links):
+        names = listing(
+            name or ref or "unnamed" for name, ref in zip(links["name"], links["ref"], strict=True)
+        )
+        room = "pavement" if streets.profile == "walk" else "cycle lane"
+        yield (
+            f"The tour takes {links['length_m'].sum():,.0f} m of trunk road on which the map shows no {room} "
+            f"({names}), since some wanted streets cannot be reached otherwise. Check that it is safe."
+        )
+
+
+def _idle_warning(fleet: Fleet, busy: list[Route], optimal: bool, options: Options) -> Iterator[str]:
+    used = Counter(route.vehicle for route in busy)
+    count = sum(own.count or 0 for own in fleet.vehicles)
+    if not 0 < len(busy) < count:
+        return
+    if optimal or all(route.serves.sum() == 1 for route in busy):
+        text = f"There is work for only {len(busy)} of the {count} routes."
+    else:
+        text = f"Only {len(busy)} of the {count} routes are used: the search found no better plan with more."
+        if options.time_limit_s is not None:
+            text += f" A longer {spelled('time_limit')} may find one."
+    idle = listing(own.label for index, own in enumerate(fleet.vehicles) if used[index] < (own.count or 0))
+    yield f"{text} Not used: {idle}." if idle else text
+
+
+def _stop_warnings(stops: Stops, sheet: pd.DataFrame) -> Iterator[str]:
+    to_do = sheet[sheet["problem"] != ALREADY_DONE]
+    if missed := int(to_do["route"].isna().sum()):
+        yield f"Stops not visited: {missed} of {len(to_do)}. The last rows of stops.csv say why."
+    if stops.wanted_side and (across := int((sheet["note"] != "").sum())):
+        yield f"Stops passed on the other side: {across}. See the note in stops.csv."

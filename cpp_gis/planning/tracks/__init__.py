@@ -1,0 +1,1 @@
+"""Which links a recorded track or a row of photos has followed."""
