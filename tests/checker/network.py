@@ -185,12 +185,19 @@ class Network:
         return {step for step, _ in returning}
 
     def _junctions(self):
-        """Return the points at which a way does anything but go on."""
+        """Return the points at which a way does anything but go on, or a turn rule applies."""
         uses = Counter(point for points in self.points.values() for point in points)
         pairs = {frozenset(step[1:]) for way in self.points for step in self.along(way)}
         neighbours = Counter(point for pair in pairs for point in pair)
         meeting = {point for point, count in uses.items() if count > 1 or neighbours[point] != 2}
-        return meeting | self.blocked | self.turning_places
+        vias = {
+            self.raw.nodes.get(number)
+            for _, tags, members in self.raw.relations
+            if rules.restriction_kind(tags, self.profile, self.size)
+            for role, kind, number in members
+            if (role, kind) == ("via", "n")
+        }
+        return meeting | self.blocked | self.turning_places | (vias & uses.keys())
 
     def _insert(self, way, point):
         """Make a mid-block start, end or cut a point of its way, if it lies on it to a few centimetres."""

@@ -240,3 +240,18 @@ def test_a_refusal_for_want_of_a_round_trip_must_be_borne_out(town):
     assert not refusal_faults("No round trip can serve", place.path, avoid="name=BDCA")
     assert refusal_faults("No round trip can serve", place.path)
     assert refusal_faults("Something else", place.path, avoid="name=BDCA")
+
+
+def test_a_refusal_of_heavy_stops_must_be_borne_out(place, parcels):
+    options = {"serve": parcels.assign(kg=[30, 20, 40]), "demand": "kg", "start": place.at("A")}
+    assert not refusal_faults("Every stop takes more", place.path, capacity="19kg", **options)
+    assert refusal_faults("Every stop takes more", place.path, capacity="20kg", **options)
+
+
+def test_a_vehicle_may_be_refused_whose_end_lies_in_another_part(place):
+    def faults(end):
+        fleet = [{"name": "Van", "start": place.at("G"), "end": place.at(end)}, {"name": "Lorry"}]
+        return refusal_faults("'Van' can do nothing", place.path, fleet=fleet)
+
+    assert not faults("A")
+    assert faults("H")

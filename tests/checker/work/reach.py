@@ -39,6 +39,7 @@ class Reach:
         self.work = work
         self.through = through
         self.parts_of = cache(self._parts_of)
+        self._surely_gets_home = cache(self._has_end_and_dump_in_part)
         self._depot_distances = cache(self._distances_from_and_to_depot)
 
     @cached_property
@@ -50,7 +51,9 @@ class Reach:
         for at, state in enumerate(states):  # grows on the way
             for step in network.exits[state[0][2]]:
                 fault, pending = network.follow(*state, step)
-                if not fault:
+                # The parts are those of the map, so a depot in mid-block is no place to turn.
+                turns_at_depot = step == reverse(state[0]) and step[1] not in network.junctions
+                if not (fault or turns_at_depot):
                     if (step, pending) not in number:
                         number[step, pending] = len(states)
                         states.append((step, pending))
@@ -124,6 +127,8 @@ class Reach:
         parts = self.parts_of(vehicle)
         if not (parts and all(steps[0] in part.steps for part in parts)):
             return False
+        if not self._surely_gets_home(vehicle):
+            return False
         range_m = self._range_m(vehicle, stop_count)
         if range_m == inf or range_m <= 0:
             return range_m > 0
@@ -137,6 +142,20 @@ class Reach:
             return serving_m + np.max(back_m) <= range_m
         there_m, home_m = self._depot_distances(vehicle)
         return there_m[first].min() + serving_m + home_m[last].max() <= range_m
+
+    def _has_end_and_dump_in_part(self, vehicle):
+        """In a fleet, these places may lie in the part of another vehicle."""
+        asked = self.work.asked
+        in_use = {part for own in asked.vehicles for part in self.parts_of(own)}
+
+        def is_in(part, place):
+            return all(self.away_m(place, part.links) <= self.away_m(place, other.links) for other in in_use)
+
+        return all(
+            (not np.ndim(vehicle.end) or is_in(part, vehicle.end))
+            and (not asked.dump or any(is_in(part, dump) for dump in asked.dump))
+            for part in self.parts_of(vehicle)
+        )
 
     def _entering_m(self, distances_m, state):
         _, tails, heads = self._graph

@@ -16,6 +16,8 @@ def why_unjustified(message, reach, earlier):
         return "some streets are wanted" if work.wanted.surely else None
     if message.startswith("No round trip can serve"):
         return "a round trip can" if any(part.least_wanted_m for part in reach.parts) else None
+    if message.startswith("Every stop takes more"):
+        return "some of the work fits" if work.wanted.surely or any(map(work.is_due, work.stops)) else None
     if message.startswith("No legal way reaches"):
         is_cut_off = any(_may_be_cut_off(place, reach) for place in work.asked.facilities)
         return None if is_cut_off else "every facility can be reached"
