@@ -17,6 +17,7 @@ from cpp_gis.files.tracks import Segment
 from cpp_gis.planning.earlier.records import PlanRecord, VisitedStops
 from cpp_gis.planning.earlier.sources import read_source
 from cpp_gis.planning.locate.coverage import (
+    SAME_LINE_M,
     covered_m,
     stretches_along,
     stretches_of_copies,
@@ -38,17 +39,26 @@ MISSING_SHARE = 0.1
 MISSING_M, MISSING_SHARE_IF_SHORT = 25.0, 0.4
 # Passes are counted at these shares of a link's length.
 COUNTED_AT = np.array([0.11, 0.31, 0.51, 0.71, 0.91])
-# A line that ends this near to a link was cut from it. Further off, the map has been redrawn.
-CUT_FROM_WITHIN_M = 0.05
-# Whether the service ends there is judged this far to either side.
+# Whether service breaks off at the end of a line is judged this far to either side.
 BESIDE_END_M = 0.5
 PROGRESS_SEGMENTS = 25
 
 
 class Followed(NamedTuple):
-    """An earlier plan: the ``stretches`` that it served, their lines' ``ends``, and any stops visited."""
+    """An earlier plan.
+
+    Attributes
+    ----------
+    stretches, copies
+        What it served, and what that covers of second copies of the same roads.
+    ends
+        The first and last points of its serving lines, in metres.
+    visited
+        Its stops, if it says.
+    """
 
     stretches: Floats
+    copies: Floats
     ends: Floats
     visited: VisitedStops | None
 
@@ -71,6 +81,11 @@ class Done:
         """Whether a track has been on each link."""
         return np.isin(np.arange(len(self.index.lines)), self.tracked[:, 0] // 2)
 
+    @cached_property
+    def _covered(self) -> Floats:
+        tracked_copies = stretches_of_copies(self.index, self.tracked)
+        return _stacked([self.served, *(plan.copies for plan in self.plans), self.tracked, tracked_copies])
+
     def passes(self, by_direction: bool, pieces: Pieces | None = None) -> Ints:
         """Count how often each link, or each piece of one, has been served forward and backward.
 
@@ -80,7 +95,7 @@ class Done:
         count = len(self.index.lines)
         parent, span = pieces or (np.arange(count), np.tile([0.0, 1.0], (count, 1)))
         times = _times_served(self.index, self.served, by_direction, Pieces(parent, span))
-        is_done = _is_done(self.index, _stacked([self.served, self.tracked]), by_direction)[parent]
+        is_done = _is_done(self.index, self._covered, by_direction)[parent]
         is_piece = np.ptp(span, axis=1, keepdims=True) < 1
         # What a link may miss and still be done can be a whole piece, which a plan has left out on purpose.
         is_done &= ~is_piece | self.is_tracked[parent, None]
@@ -89,7 +104,8 @@ class Done:
     def breaks(self) -> tuple[Ints, Floats]:
         """Return the links and shares at which the plans' service breaks off, as it may at a depot."""
         ends = np.vstack([np.zeros((0, 2)), *(plan.ends for plan in self.plans)])
-        near = self.index.near(ends, CUT_FROM_WITHIN_M)
+        # An end that is not exactly on a link was a junction of a map that has since been redrawn.
+        near = self.index.near(ends, SAME_LINE_M)
         link = near["link"].to_numpy(np.int64)
         along_m = near["along_m"].to_numpy(float)
         length_m = self.index.length_m[link]
@@ -131,10 +147,15 @@ def read_done(index: LinkIndex, values: Sequence[Any]) -> Done:
 
 def _followed(index: LinkIndex, plan: PlanRecord) -> Followed:
     if plan.served.empty:
-        return Followed(_stacked([]), np.zeros((0, 2)), plan.visited)
+        return Followed(_stacked([]), _stacked([]), np.zeros((0, 2)), plan.visited)
     lines = index.projection.to_metres(plan.served.geometry.to_numpy())
     ends = shapely.get_coordinates(shapely.get_point(lines[:, None], [0, -1]))
-    return Followed(stretches_along(index, lines, TOUR_WITHIN_M, TOUR_PIECE_M), ends, plan.visited)
+    source_ids = plan.served["source_id"]
+    stretches = stretches_along(index, lines, TOUR_WITHIN_M, TOUR_PIECE_M, source_ids)
+    # A plan that was made on this map says which of two links side by side it served.
+    is_this_map = bool(source_ids.isin(index.streets.links["source_id"]).mean() > 0.5)
+    copies = stretches_of_copies(index, stretches, identical=is_this_map)
+    return Followed(stretches, copies, ends, plan.visited)
 
 
 def _tracked(index: LinkIndex, sources: list[list[Segment]]) -> list[Floats]:
@@ -167,7 +188,6 @@ def _stacked(stretches: list[Floats]) -> Floats:
 
 def _is_done(index: LinkIndex, stretches: Floats, by_direction: bool) -> Bools:
     length_m = index.length_m[:, None]
-    stretches = _stacked([stretches, stretches_of_copies(index, stretches)])
     missing_m = length_m - covered_m(index, stretches, by_direction=by_direction)
     allowed_m = np.clip(MISSING_M, MISSING_SHARE * length_m, None).clip(max=MISSING_SHARE_IF_SHORT * length_m)
     return np.asarray(missing_m <= allowed_m)

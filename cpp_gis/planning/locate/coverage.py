@@ -19,14 +19,26 @@ ALONG_DEGREES = 35.0
 COPY_WITHIN_M, COPY_M, COPY_SHARE = 4.0, 60.0, 0.7
 COPY_PIECE_M, END_M = 8.0, 0.01
 LEVEL_KEYS = ["layer", "bridge", "tunnel"]
+# Lines this near to each other are the same, but for the rounding of their coordinates.
+SAME_LINE_M = 0.05
 # A link shorter than this is lost in a receiver's noise.
 TINY_M = 8.0
 
 
-def stretches_along(index: LinkIndex, lines: Geometries, radius_m: float, piece_m: float) -> Floats:
-    """Give each piece of some projected lines to the nearest link that runs the same way."""
+def stretches_along(
+    index: LinkIndex, lines: Geometries, radius_m: float, piece_m: float, source_ids: pd.Series | None = None
+) -> Floats:
+    """Give each piece of some projected lines to the nearest link that runs the same way.
+
+    Of links that lie on each other, it goes to one that has its line's id among the ``source_ids``.
+    """
     pieces = Segments.of(shapely.segmentize(lines, piece_m))
-    near = parallel_links(index, pieces, radius_m).drop_duplicates("point")
+    near = parallel_links(index, pieces, radius_m)
+    if source_ids is not None:
+        link_id = index.streets.links["source_id"].to_numpy()[near["link"]]
+        is_other = link_id != source_ids.to_numpy()[pieces.line[near["point"]]]
+        near = near.iloc[np.argsort(near["distance_m"].to_numpy() + SAME_LINE_M * is_other, kind="stable")]
+    near = near.drop_duplicates("point")
     half = pieces.length_m[near["point"]] / 2
     passage = 2 * near["link"] + (near["cosine"] < 0)
     return np.column_stack([passage, near["along_m"] - half, near["along_m"] + half]).astype(float)
@@ -88,11 +100,15 @@ def stretches_of_tiny_links(index: LinkIndex, stretches: Floats) -> Floats:
     return np.column_stack([passages, np.zeros(len(passages)), np.full(len(passages), TINY_M)])
 
 
-def stretches_of_copies(index: LinkIndex, stretches: Floats) -> Floats:
-    """Return what the stretches cover of second copies of their links, as of a road that is drawn twice."""
+def stretches_of_copies(index: LinkIndex, stretches: Floats, *, identical: bool = False) -> Floats:
+    """Return what the stretches cover of second copies of their links, as of a road that is drawn twice.
+
+    ``identical`` copies are those that neither their line nor their id tells apart.
+    """
     links = np.unique(stretches[:, 0].astype(np.int64) // 2)
     pieces = Segments.of(shapely.segmentize(index.lines[links], COPY_PIECE_M))
-    near = parallel_links(index, pieces, COPY_WITHIN_M).drop_duplicates(["point", "link"])
+    within_m = SAME_LINE_M if identical else COPY_WITHIN_M
+    near = parallel_links(index, pieces, within_m).drop_duplicates(["point", "link"])
     piece, copy, along_m = (near[column].to_numpy() for column in ("point", "link", "along_m"))
     link, is_reversed = links[pieces.line[piece]], near["cosine"].to_numpy() < 0
     # The next link of a street is near too, but only with its end.
@@ -113,6 +129,9 @@ def stretches_of_copies(index: LinkIndex, stretches: Floats) -> Floats:
         level = np.where(np.isin(level, ["no", "0", "F"]), "", level)
         is_level &= level[link] == level[copy]
     is_copy = is_beside & is_long & shares_direction & is_level
+    if identical:
+        source_id = index.streets.links["source_id"].to_numpy()
+        is_copy &= source_id[link] == source_id[copy]
 
     half_m, found = pieces.length_m[piece] / 2, []
     for backward in (0, 1):

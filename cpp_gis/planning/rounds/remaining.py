@@ -83,9 +83,9 @@ def _listed_stops(stops: Stops, done: Done, times_passed: Callable[[Floats], Int
     has_cells = np.array([bool(key.cells) for key in current.keys])
     is_listed = np.zeros(len(stops.link), bool)
     is_changed = np.zeros(len(stops.link), bool)
-    for stretches, _, visited in done.plans:
-        if visited:
-            is_plausible = times_passed(stretches) > 0 if len(stretches) else has_cells
+    for plan in done.plans:
+        if visited := plan.visited:
+            is_plausible = times_passed(plan.stretches) > 0 if len(plan.stretches) else has_cells
             partner = match_stops(visited.stops, current, ~is_listed, is_plausible)
             by_place = match_places(visited.stops, current, partner, ~is_listed)
             is_listed[partner[partner >= 0]] = True

@@ -1,4 +1,4 @@
-"""A link that an earlier plan served in part."""
+"""An earlier plan has done exactly the links, and parts of links, that it served."""
 
 import pytest
 
@@ -33,3 +33,18 @@ def test_the_next_day_may_have_loads_of_another_size(road, checked_plan):
     assert first.summary.served_m == pytest.approx(250, abs=0.1)
     second = checked_plan(road, capacity="40kg", done=first, **options)
     assert second.summary.served_m == pytest.approx(750, abs=0.1)
+
+
+def test_a_link_is_not_done_because_a_plan_served_another_beside_it(town, checked_plan):
+    place = town("A B\n\nC D", "AB CD AC BD")
+    beside = place.at("A", 0, -3)[0]
+    place.path.write_text(place.path.read_text().replace(f"{place.at('C')[0]:.7f}", f"{beside:.7f}"))
+    first = checked_plan(place, serve="name=AB")
+    assert checked_plan(place, done=first).summary.done_m == pytest.approx(200, abs=0.1)
+
+
+def test_passes_are_counted_for_each_of_two_ways_on_one_line(town, checked_plan):
+    place = town("A B C", "AB BA BC")
+    first = checked_plan(place, serve="name=BA", passes=2)
+    second = checked_plan(place, passes=2, done=first)
+    assert sorted(second.to_geodataframe().query("serve")["name"]) == ["AB", "AB", "BC", "BC"]
