@@ -30,6 +30,7 @@ class Network:
             self.tags[way], invited = self._read(tags)
             if role := rules.role(self.tags[way], profile, invited):
                 self.roles[way] = role
+        self._drop_lone_platforms()
         self.blocked, self.turning_places = self._read_nodes()
         self.points = {way: list(raw.points[way]) for way in self.roles}
         self.junctions = self._junctions()
@@ -67,6 +68,14 @@ class Network:
     def _read(self, tags):
         allowed = {text.split("=")[0] for text in self.allow if matches(tags, [text])}
         return rules.as_read_by(tags, self.profile, allowed)
+
+    def _drop_lone_platforms(self):
+        platforms = {way for way in self.roles if self.tags[way]["highway"] == "platform"}
+        others = self.roles.keys() - platforms if platforms else ()
+        joined = {node for way in others for node in self.raw.node_ids[way]}
+        for way in platforms:
+            if joined.isdisjoint(self.raw.node_ids[way]):
+                del self.roles[way]
 
     def _size_verdict(self, tags, direction):
         return self.size and size_verdict(tags, self.size, rules.VEHICLES[self.profile], direction)
