@@ -21,6 +21,8 @@ from cpp_gis.planning.document.reading import document_file, read_document
 from cpp_gis.planning.itinerary import Itinerary, Summary
 from cpp_gis.planning.pipeline import plan_itinerary
 from cpp_gis.planning.source import input_paths
+from cpp_gis.streets.graphs.edges import edge_columns, node_routes
+from cpp_gis.streets.graphs.from_graph import node_as_point
 
 if TYPE_CHECKING:
     import folium
@@ -65,8 +67,23 @@ class Plan:
         return self._itinerary.warnings
 
     def to_geodataframe(self) -> gpd.GeoDataFrame:
-        """Return the rows of ``tour.geojson``: one for each passage, in longitude and latitude."""
-        return tour_layer(self._itinerary)
+        """Return the rows of ``tour.geojson``: one for each passage, in longitude and latitude.
+
+        If the streets came from a graph, ``u``, ``v`` and ``key`` name each passage's edge.
+        """
+        edges = edge_columns(self._itinerary.streets, self._itinerary.passages)
+        return tour_layer(self._itinerary).assign(**edges)
+
+    def node_routes(self) -> list[list[Any]]:
+        """Return the nodes of each route, as ``osmnx.plot_graph_route`` takes them.
+
+        Raises
+        ------
+        InputError
+            If the streets did not come from a graph.
+        """
+        numbers = range(1, len(self.summary.routes) + 1)
+        return node_routes(self._itinerary.streets, self._itinerary.passages, numbers)
 
     def directions(self, *, units: str | None = None, language: str | None = None) -> pd.DataFrame:
         """Return the rows of ``tour.csv``, in ``"metric"`` or ``"imperial"`` units, and in a language."""
@@ -148,8 +165,8 @@ def plan_tour(
     width: Quantity = None,
     length: Quantity = None,
     weight: Quantity = None,
-    start: str | Sequence[float] | None = None,
-    end: str | Sequence[float] | None = None,
+    start: str | int | Sequence[float] | None = None,
+    end: str | int | Sequence[float] | None = None,
     minimize: str = "distance",
     speed: Quantity = None,
     service_speed: Quantity = None,
@@ -208,7 +225,7 @@ def plan_tour(
     both_sides
         Serve each two-way street once in each direction.
     start, end
-        Points or addresses. ``end`` may be ``"anywhere"``, and is by default the start.
+        Points, addresses or nodes of the graph. ``end`` may be ``"anywhere"``, and is by default the start.
     minimize
         ``"distance"`` or ``"time"``.
     speed, service_speed, stop_time
@@ -243,6 +260,7 @@ def plan_tour(
         A function that gets the best cost and bound so far, and an event that ends the search early.
     """
     keywords = dict(locals())
+    keywords |= {name: node_as_point(streets, keywords[name]) for name in ("start", "end")}
     options, defaults = Options.parse(keywords), OutputOptions.parse(keywords)
     inputs = input_paths(streets, options)
     itinerary = without_folders(plan_itinerary(streets, options, progress, stop), inputs)

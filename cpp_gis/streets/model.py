@@ -86,6 +86,7 @@ class Streets:
         - ``name``, ``ref``, ``highway``: text, empty where unknown
         - ``roundabout``: whether it is part of one
         - ``source_id``: text, the OSM way id or the feature's id
+        - ``graph_edges`` (graphs only): for internal use, the graph's own edges along it, as text
     tags
         The source's tags or columns as text, one row per link, missing where a link has none.
     restrictions

@@ -20,8 +20,8 @@ from cpp_gis.files.osm.pbf import is_pbf
 from cpp_gis.files.osm.read import read_osm, unpacked_map
 from cpp_gis.options.kinds import Point
 from cpp_gis.streets.corridor import widened
-from cpp_gis.streets.from_graph import streets_from_graph
 from cpp_gis.streets.from_osm import streets_from_osm
+from cpp_gis.streets.graphs.from_graph import streets_from_graph
 from cpp_gis.streets.layers.options import LayerOptions
 from cpp_gis.streets.model import Excerpt, Profile, Streets
 from cpp_gis.streets.profiles import check_profile

@@ -12,6 +12,7 @@ import shapely
 from cpp_gis.arrays import Floats, Ints
 from cpp_gis.files.geodesy import distances_along_m
 from cpp_gis.planning.model.network import Network, Pieces
+from cpp_gis.streets.graphs.edges import with_edges_cut
 from cpp_gis.streets.model import Restriction, Streets
 
 # A point this near to a junction, or to a bend, is put there.
@@ -97,7 +98,7 @@ def _split_streets(streets: Streets, pieces: Pieces, chains: dict[int, list[int]
     links["backward_wait_s"] *= span[:, 0] == 0
     return replace(
         streets,
-        links=links,
+        links=with_edges_cut(links, span),
         tags=streets.tags.iloc[parent].reset_index(drop=True),
         restrictions=tuple(_on_pieces(rule, chains) for rule in streets.restrictions),
     )
