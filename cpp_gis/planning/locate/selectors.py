@@ -74,8 +74,9 @@ def _add_sheet(selected: Selected, index: LinkIndex, option: str, selector: Any,
     links |= _by_polygons(index, option, simple_parts(sheet.geometry, "polygons")[0])
     links[sites.whole] = True
     # A point that closes or opens a street is no stop, and may well lie on a motorway or in a tunnel.
-    allowed = is_usable(index.streets) & (can_stop(index.streets) | (option in ("avoid", "allow")))
-    snapped = snap(index, sites, allowed)["link"].to_numpy()
+    are_stops = option not in ("avoid", "allow")
+    allowed = is_usable(index.streets) & (can_stop(index.streets) | (not are_stops))
+    snapped = snap(index, sites, allowed, are_stops)["link"].to_numpy()
     if not (links.any() or (snapped >= 0).any()):
         why = _why_no_street(index, option, selector, sheet, sites)
         raise InputError(f"{spelled(option)} {describe(selector)} matches no street. {why}")

@@ -9,6 +9,7 @@ import shapely
 
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.files.geodesy import LON_LAT, Geometries
+from cpp_gis.planning.locate.bridges import off_bridges
 from cpp_gis.planning.locate.link_index import LinkIndex
 from cpp_gis.planning.locate.sites import NO_LINKS, Sites
 from cpp_gis.planning.locate.tags import tag_is
@@ -43,7 +44,7 @@ def is_sidewalk(streets: Streets) -> Bools:
     return np.asarray(np.any([*beside, tag_is(streets, "is_sidepath", ["yes"])], axis=0))
 
 
-def snap(index: LinkIndex, sites: Sites, allowed: Bools) -> pd.DataFrame:
+def snap(index: LinkIndex, sites: Sites, allowed: Bools, are_stops: bool = True) -> pd.DataFrame:
     """Return each site's ``link`` among the allowed (-1 if none is near), ``share`` and ``side``."""
     projected = index.projection.to_metres(sites.points)
     sidewalk = is_sidewalk(index.streets)
@@ -56,6 +57,8 @@ def snap(index: LinkIndex, sites: Sites, allowed: Bools) -> pd.DataFrame:
         asking = asking[found]
         link[asking] = np.flatnonzero(links)[nearest]
         asking = asking[sidewalk[link[asking]]]
+    if are_stops:
+        link = off_bridges(index, projected, link, sites.named, allowed & ~sidewalk)
 
     share = np.zeros(len(link))
     side = np.zeros(len(link), np.int64)

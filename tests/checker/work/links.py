@@ -16,6 +16,8 @@ TIE_M = 0.1  # links are equally near to a point within this
 ENOUGH_M = 50
 DRAWN_WITHIN_M = 20
 STOP_WITHIN_M = 200
+ON_THE_BRIDGE_M = 3
+BENEATH_M = 50
 TUNNELS = ("yes", "building_passage", "avalanche_protector", "covered")
 
 
@@ -175,6 +177,30 @@ class Links:
             return nearest
         streets = nearest_of(self.near(spot, lambda link: is_allowed(link) and self.role(link) == "served"))
         return {link for link in nearest if not (streets and self.is_sidewalk(link))} | streets
+
+    def is_bridge(self, link):
+        return self.tags(link).get("bridge", "no") != "no"
+
+    def at_door(self, spot, links, is_allowed):
+        """Put the street beneath in the place of each bridge that passes over a point in metres."""
+        if not any(map(self.is_bridge, links)):
+            return links
+        near = self.near(spot, is_allowed, BENEATH_M + DOUBT_M)
+        ground = nearest_of({n: m for n, m in near.items() if not (self.is_bridge(n) or self.is_sidewalk(n))})
+        found = {link for link in links if not self.is_bridge(link)}
+        for bridge in links - found:
+            is_viaduct = self.tags(bridge)["bridge"] == "viaduct"
+            aside_m = np.inf if is_viaduct else self.lines[bridge].distance(spot) - ON_THE_BRIDGE_M
+            beneath = {link for link in ground if self._ends(link).isdisjoint(self._ends(bridge))}
+            is_sure = beneath == ground and any(near[link] < BENEATH_M - DOUBT_M for link in ground)
+            if aside_m > -DOUBT_M:
+                found |= beneath
+            if aside_m < DOUBT_M or not is_sure:
+                found.add(bridge)
+        return found
+
+    def _ends(self, link):
+        return {self.steps[link][0][1], self.steps[link][-1][2]}
 
 
 def nearest_of(distances_m):

@@ -112,15 +112,19 @@ class Work:
         if point is None:
             return Stop(row, None, set(), has_place=False)
         spot = self.links.in_metres(point)
-        links = self.links.of_point(spot, self.takes_stops)
+        links = self._of_stop(spot)
         if any(NAMES_A_STREET.search(column) for column in row.cells):
             # How a street may be spelled is not the checker's to know, so any nearby may be the one named.
             by_name = defaultdict(dict)
             for link, metres in self.links.near(spot, self.takes_stops).items():
                 by_name[self.links.tags(link).get("name")][link] = metres
-            links = links.union(*(nearest_of(own) for name, own in by_name.items() if name))
+            for own in (own for name, own in by_name.items() if name):
+                links = links | self.links.at_door(spot, nearest_of(own), own.__contains__)
         has_place = any(self.links.lines[link].distance(spot) < STOP_WITHIN_M - 1 for link in links)
         return Stop(row, spot, links, has_place)
+
+    def _of_stop(self, spot):
+        return self.links.at_door(spot, self.links.of_point(spot, self.takes_stops), self.takes_stops)
 
     def _named_streets(self, selectors):
         links = self.links
@@ -130,7 +134,11 @@ class Work:
     def _at_points(self, rows, is_allowed):
         choice = Choice()
         for row in rows:
-            choice |= Choice.one_of(self.links.of_point(self.links.in_metres(row.point), is_allowed))
+            spot = self.links.in_metres(row.point)
+            are_stops = is_allowed == self.takes_stops
+            choice |= Choice.one_of(
+                self._of_stop(spot) if are_stops else self.links.of_point(spot, is_allowed)
+            )
         return choice
 
     def _close(self, links):
