@@ -15,6 +15,8 @@ from cpp_gis.files.geodesy import LocalProjection
 # How many near misses a problem names.
 CANDIDATES = 3
 
+_SEVERAL = "It fits several places."
+
 
 class Doubt(Enum):
     """Why a user should check an address that was found."""
@@ -58,6 +60,12 @@ class Found(NamedTuple):
     doubts: tuple[Doubt, ...] = ()
     problem: str = ""
 
+    @property
+    def may_lie_elsewhere(self) -> bool:
+        """Whether a larger map might have the address, or have it in the town that it names."""
+        is_missing = bool(self.problem) and not self.problem.startswith(_SEVERAL)
+        return is_missing or Doubt.LOCALITY in self.doubts
+
     def doubted(self, doubt: Doubt) -> "Found":
         """Add a doubt, unless nothing was found."""
         if self.problem or doubt in self.doubts:
@@ -74,7 +82,7 @@ def not_found(problem: str, label: str = "", candidates: Iterable[str] = ()) -> 
 
 def several(places: Iterable[str]) -> Found:
     """State that an address is ambiguous."""
-    return not_found("It fits several places.", "Among them", places)
+    return not_found(_SEVERAL, "Among them", places)
 
 
 def spelling_of(house: House) -> str:

@@ -9,21 +9,18 @@ import shapely
 
 from cpp_gis.errors import InputError, OptionError, spelled
 from cpp_gis.files.areas import read_area, read_around
-from cpp_gis.files.geodesy import LocalProjection
 from cpp_gis.files.layers import LAYER_MARK
 from cpp_gis.files.tables import is_table
-from cpp_gis.options.kinds import Point, is_point
+from cpp_gis.options.kinds import is_point
 from cpp_gis.options.option import Group
 from cpp_gis.options.table import Options
 from cpp_gis.planning.earlier.sources import list_contents
-from cpp_gis.planning.locate.places import check_near
+from cpp_gis.planning.excerpts import with_ways_to
+from cpp_gis.planning.locate.places import check_near_area
 from cpp_gis.planning.locate.selectors import is_address, is_path
 from cpp_gis.planning.model.fleet import Place
 from cpp_gis.streets.model import Streets
 from cpp_gis.streets.read import read_streets
-
-# A depot may lie in the next town. Further off than this, it is a slip of the pen.
-DEPOT_WITHIN_M = 100_000.0
 
 
 def input_paths(source: Any, options: Options) -> tuple[Path, ...]:
@@ -46,6 +43,8 @@ def load_streets(source: Any, options: Options, places: list[Place]) -> Streets:
     _check_source(source, options)
     area, warnings = _area(options)
     streets = _streets(source, area, options, [place for place in places if not isinstance(place.where, str)])
+    if not isinstance(source, Streets):
+        streets = with_ways_to(streets, places, options)
     return replace(streets, warnings=warnings + streets.warnings)
 
 
@@ -69,7 +68,8 @@ def _streets(source: Any, area: shapely.Geometry | None, options: Options, place
     if isinstance(source, Streets):
         return source if area is None else replace(source, area=area)
     if area is not None:
-        _check_places(area, places)
+        for place in places:
+            check_near_area(place, area)
     profile, reach = options.profile or "drive", [place.point for place in places]
     if source is None:
         from cpp_gis.streets.download import download_streets
@@ -93,19 +93,3 @@ def _circle(around: Any) -> shapely.Geometry:
         return read_around(around)
     except InputError as error:
         raise OptionError(f"{spelled('around')}: {error}") from error
-
-
-def _check_places(area: shapely.Geometry, places: list[Place]) -> None:
-    """Refuse a place in another part of the world, before the streets up to it are fetched."""
-    projection = LocalProjection.around(area)
-
-    def distance_m(point: Point) -> float:
-        place = shapely.Point(point[::-1])
-        return (
-            0.0
-            if area.covers(place)
-            else projection.area_to_metres(area).distance(projection.to_metres(place))
-        )
-
-    for place in places:
-        check_near(place, "part of the area", distance_m, DEPOT_WITHIN_M)

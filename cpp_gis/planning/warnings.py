@@ -5,11 +5,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+_is_unheard: ContextVar[bool] = ContextVar("unheard", default=False)
 _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
 def warn(*messages: str) -> None:
     """Log warnings, and add them to those that are being collected."""
+    if _is_unheard.get():
+        return
     for message in messages:
         logging.getLogger(__name__).warning(message)
     if (collected := _collected.get()) is not None:
@@ -25,3 +28,13 @@ def collected_warnings() -> Iterator[list[str]]:
         yield messages
     finally:
         _collected.reset(token)
+
+
+@contextmanager
+def unheard() -> Iterator[None]:
+    """Drop the warnings of a trial, which the planning proper will give."""
+    token = _is_unheard.set(True)
+    try:
+        yield
+    finally:
+        _is_unheard.reset(token)

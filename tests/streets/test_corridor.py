@@ -123,3 +123,64 @@ def test_the_search_has_an_end(monkeypatch, tmp_path):
     with FakeServices.running(monkeypatch, tmp_path, file):
         (warning,) = cpp_gis.download_streets(around=AROUND, reach=[DEPOT]).warnings
     assert "known only within 16 km" in warning
+
+
+@pytest.mark.parametrize(
+    ("tags", "options"), [({"maxheight": "3"}, {"height": "3.5m"}), ({}, {"avoid": "name=Road 0"})]
+)
+def test_the_way_round_what_the_vehicle_cannot_take_is_found(plan_from_excerpt, tmp_path, tags, options):
+    file = region(tmp_path, STRAIGHT, OVER_THE_BRIDGE, **tags).save()
+    plan = assert_is_as_from_the_region(
+        plan_from_excerpt, file, start=DEPOT, serve="name=Home Street", **options
+    )
+    assert plan.summary.length_m == pytest.approx(2 * OVER_THE_BRIDGE_M + 400, abs=5)
+
+
+@pytest.mark.parametrize(
+    "start", ["1 Yard Lane", "5 Church Street, Farville", "geo:{:.6f},{:.6f}".format(*lat_lon(6100, 0))]
+)
+def test_an_address_in_the_next_village_is_found(plan_from_excerpt, tmp_path, start):
+    villages = region(tmp_path, OVER_THE_BRIDGE)
+    villages.house("Yard Lane", 1, 6100, 20)
+    villages.house("Church Street", 5, 6100, -20, city="Farville")
+    villages.house("Church Street", 5, 100, -20, city="Hometown")
+    plan = assert_is_as_from_the_region(
+        plan_from_excerpt, villages.save(), start=start, serve="name=Home Street"
+    )
+    assert plan.summary.length_m == pytest.approx(2 * OVER_THE_BRIDGE_M + 600, abs=5)
+
+
+def test_an_address_and_a_point_outside_the_area(plan_from_excerpt, tmp_path):
+    villages = region(tmp_path, OVER_THE_BRIDGE)
+    villages.street("West Road", (0, 0), (-3000, 0), (-4000, 0))
+    villages.house("West Road", 1, -3500, 20)
+    options = {"start": DEPOT, "end": "1 West Road", "serve": "name=Home Street"}
+    plan = assert_is_as_from_the_region(plan_from_excerpt, villages.save(), **options)
+    assert plan.summary.length_m == pytest.approx(OVER_THE_BRIDGE_M + 200 + 3500, abs=5)
+
+
+def test_an_address_in_the_area_needs_no_wider_download(monkeypatch, tmp_path):
+    villages = region(tmp_path, OVER_THE_BRIDGE)
+    villages.house("Home Street", 1, 100, 20)
+    with FakeServices.running(monkeypatch, tmp_path, villages.save()) as services:
+        cpp_gis.plan_tour(around=AROUND, start="1 Home Street", refresh=True)
+    assert len(services.requests) == 3  # streets, restrictions and addresses
+
+
+def test_a_doubted_address_is_still_used_offline(monkeypatch, tmp_path):
+    villages = region(tmp_path, OVER_THE_BRIDGE)
+    villages.house("Home Street", 1, 100, 20, city="Hometown")
+    with FakeServices.running(monkeypatch, tmp_path, villages.save()) as services:
+        cpp_gis.plan_tour(around=AROUND, start="1 Home Street")
+        services.stop()
+        (warning,) = cpp_gis.plan_tour(around=AROUND, start="1 Home Street, Old Quarter").warnings
+    assert "does not confirm" in warning
+
+
+def test_an_address_that_is_nowhere_is_an_error_and_is_sent_nowhere(monkeypatch, tmp_path):
+    with (
+        FakeServices.running(monkeypatch, tmp_path, region(tmp_path, STRAIGHT).save()) as services,
+        pytest.raises(cpp_gis.InputError, match=r"no such street.*Yard Lane"),
+    ):
+        cpp_gis.plan_tour(around=AROUND, start="1 Yardstick Lane")
+    assert not any("Yardstick" in request.query for request in services.requests)

@@ -2,7 +2,10 @@
 
 from collections.abc import Callable
 
+import shapely
+
 from cpp_gis.errors import InputError, spelled
+from cpp_gis.files.geodesy import LocalProjection
 from cpp_gis.files.points import sheet_of_address
 from cpp_gis.options.kinds import Point
 from cpp_gis.planning.locate.link_index import LinkIndex
@@ -13,6 +16,8 @@ from cpp_gis.planning.warnings import warn
 
 # Further than this from any street, the point or the map is the wrong one.
 TOO_FAR_M = 1000.0
+# A depot may lie in the next town. Further off than this, it is a slip of the pen.
+DEPOT_WITHIN_M = 100_000.0
 
 
 def find_point(index: LinkIndex, option: str, place: Point | str) -> Point:
@@ -47,6 +52,19 @@ def check_near(
     raise InputError(
         f"The {place.label} {lat},{lon} is {away_m / 1000:,.1f} km from the nearest {what}. {remedy}"
     )
+
+
+def check_near_area(place: Place, area: shapely.Geometry) -> None:
+    """Refuse a place in another part of the world, before the streets up to it are fetched."""
+    projection = LocalProjection.around(area)
+
+    def distance_m(point: Point) -> float:
+        spot = shapely.Point(point[::-1])
+        if area.covers(spot):
+            return 0.0
+        return float(projection.area_to_metres(area).distance(projection.to_metres(spot)))
+
+    check_near(place, "part of the area", distance_m, DEPOT_WITHIN_M)
 
 
 def as_given(place: Place, point: str) -> str:

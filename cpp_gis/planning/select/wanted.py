@@ -61,7 +61,7 @@ def select(index: LinkIndex, options: Options) -> tuple[Network, Work]:
     # A link that is shut both ways is still wanted, so that it is reported.
     sides[:, 0] |= wanted & ~passable.any(axis=1)
     network = Network(
-        replace(streets, origin=None),  # a plan need not keep the map's raw data alive
+        replace(streets, origin=None, address_source=None),  # a plan need not keep the map's raw data alive
         open=passable,
         last_resort=np.zeros_like(wanted),
         turn_prices=turn_prices(streets.profile, options),
