@@ -27,6 +27,9 @@ from cpp_gis.streets.model import Streets
 
 log = logging.getLogger(__name__)
 
+# A misspelt address is never found. Beyond a city's worth of streets, the search costs the server too much.
+MOST_LINKS_SEARCHED = 30_000
+
 
 def with_ways_to(streets: Streets, places: Sequence[Place], options: Options) -> Streets:
     """Return streets that hold each place, and the vehicle's ways between those and the area."""
@@ -49,26 +52,26 @@ def with_ways_to(streets: Streets, places: Sequence[Place], options: Options) ->
 def _with_address(streets: Streets, place: Place) -> Streets:
     """Widen until an address is found in its own town. Failing that, give the first streets that have it."""
     address = Address(str(place.where))
-    fallback = None
     found = LinkIndex(streets).gazetteer.find(address)
+    doubted = None
     while streets.excerpt and found.may_lie_elsewhere:
-        if found.by and fallback is None:
-            fallback = streets
-        log.info(
-            "%s %r is not within %g km of the area. Searching further, which coordinates would spare",
-            spelled(place.option),
-            place.where,
-            max(streets.excerpt.margin_m / 1000, 1),
-        )
+        if found.by and doubted is None:
+            doubted = streets
+        searched_km = max(streets.excerpt.margin_m / 1000, 1)
+        missing = f"{spelled(place.option)} {place.where!r} is not within {searched_km:g} km of the area."
+        if streets.excerpt.is_widest or len(streets.links) > MOST_LINKS_SEARCHED:
+            log.log(logging.INFO if doubted else logging.WARNING, "%s The search ends there.", missing)
+            break
+        log.info("%s Searching further", missing)
         try:
             wider = _with_addresses_kept(twice_as_wide(streets.excerpt))
             found = LinkIndex(wider).gazetteer.find(address)
         except CppGisError as error:
-            log.log(logging.INFO if fallback else logging.WARNING, "The search ends. %s", error)
+            log.log(logging.INFO if doubted else logging.WARNING, "%s %s", missing, error)
             break
         streets = wider
     is_sure = found.by and not found.may_lie_elsewhere
-    return streets if is_sure or fallback is None else fallback
+    return streets if is_sure or doubted is None else doubted
 
 
 def _with_addresses_kept(streets: Streets) -> Streets:

@@ -25,8 +25,6 @@ log = logging.getLogger(__name__)
 SAVING_SHARE = 0.05
 # or than this, between places that are near each other.
 SAVING_M = 100.0
-# The margin doubles up to this, which reaches round a mountain or to the next bridge of a large river.
-WIDEST_MARGIN_M = 20_000.0
 # What a metre counts for on a street that is no through route, as it does in planning.
 LAST_RESORT_FACTOR = 10.0
 
@@ -59,7 +57,7 @@ def widened(streets: Streets, as_driven: Callable[[Streets], Streets] = lambda s
 
 def twice_as_wide(excerpt: Excerpt) -> Streets:
     """Fetch the streets within twice the margin. It is an error if no more can be had."""
-    if 2 * excerpt.margin_m > WIDEST_MARGIN_M:
+    if excerpt.is_widest:
         raise InputError("That is as far as the search goes. For more, plan from a file without an area.")
     return excerpt.fetch(excerpt.reach, 2 * excerpt.margin_m)
 

@@ -12,6 +12,8 @@ from cpp_gis.files.osm.data import OsmData
 
 Profile = Literal["drive", "truck", "bike", "walk"]
 MOTOR: tuple[Profile, ...] = ("drive", "truck")
+# An excerpt's margin doubles up to this, which reaches round a mountain or to a large river's next bridge.
+WIDEST_MARGIN_M = 20_000.0
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,11 @@ class Excerpt(NamedTuple):
     reach: tuple[tuple[float, float], ...]
     margin_m: float
     fetch: Callable[[Sequence[tuple[float, float]], float], "Streets"]
+
+    @property
+    def is_widest(self) -> bool:
+        """Whether the margin may not be doubled again."""
+        return 2 * self.margin_m > WIDEST_MARGIN_M
 
 
 @dataclass(frozen=True, eq=False)

@@ -184,3 +184,14 @@ def test_an_address_that_is_nowhere_is_an_error_and_is_sent_nowhere(monkeypatch,
     ):
         cpp_gis.plan_tour(around=AROUND, start="1 Yardstick Lane")
     assert not any("Yardstick" in request.query for request in services.requests)
+
+
+def test_the_search_for_an_address_ends_in_a_dense_city(monkeypatch, tmp_path, caplog):
+    monkeypatch.setattr("cpp_gis.planning.excerpts.MOST_LINKS_SEARCHED", 1)
+    with (
+        FakeServices.running(monkeypatch, tmp_path, region(tmp_path, STRAIGHT).save()) as services,
+        pytest.raises(cpp_gis.InputError, match="no such street"),
+    ):
+        cpp_gis.plan_tour(around=AROUND, start="1 Yard Lane")
+    assert len(services.requests) == 3
+    assert "is not within 1 km of the area. The search ends there." in caplog.text
