@@ -21,9 +21,7 @@ from cpp_gis.streets.model import Excerpt, Streets
 
 log = logging.getLogger(__name__)
 
-# A way is good enough if no unknown one could save more than this share of the straight distance,
-SAVING_SHARE = 0.05
-# or than this, between places that are near each other.
+# A way is good enough if no unknown one could save more than this.
 SAVING_M = 100.0
 # What a metre counts for on a street that is no through route, as it does in planning.
 LAST_RESORT_FACTOR = 10.0
@@ -100,15 +98,13 @@ class _Network:
             links["last_resort"] == "", 1.0, LAST_RESORT_FACTOR
         )
         self._length_m: Floats = shapely.length(self._lines)
-        self._xy: Floats = np.zeros((self._ends.max() + 1, 2))
-        for side, vertex in enumerate((0, -1)):
-            self._xy[self._ends[:, side]] = shapely.get_coordinates(shapely.get_point(self._lines, vertex))
+        self._junction_count = int(self._ends.max()) + 1
 
         every_link = np.arange(len(links))
         on_streets = self._along(every_link, self._ends[:, 0], self._ends[:, 1], self._length_m)
         outline = self._projection.area_to_metres(excerpt.outline).convex_hull.exterior
         crossings, by_outline = self._by_outline(outline)
-        size = len(self._xy) + crossings
+        size = self._junction_count + crossings
         self.known = _graph(size, on_streets)
         self.at_best = _graph(size, on_streets + by_outline)
         self._part: Ints = csgraph.connected_components(self.at_best, connection="strong")[1]
@@ -132,11 +128,9 @@ class _Network:
 
     def has_shortcut(self, junction: int, others: Ints) -> bool:
         """Tell whether an unknown way could be much better than the known, to or from any of the others."""
-        straight_m = np.hypot(*(self._xy[others] - self._xy[junction]).T)
-        negligible_m = np.maximum(SAVING_SHARE * straight_m, SAVING_M)
         for graphs in ((self.known, self.at_best), (self.known.T, self.at_best.T)):
             known_m, at_best_m = (csgraph.dijkstra(graph, indices=junction)[others] for graph in graphs)
-            if (known_m > at_best_m + negligible_m).any():
+            if (known_m > at_best_m + SAVING_M).any():
                 return True
         return False
 
@@ -158,7 +152,7 @@ class _Network:
         )
         link = crossing[row]
         points = shapely.points(xy)
-        node = len(self._xy) + np.arange(len(link))
+        node = self._junction_count + np.arange(len(link))
         from_tail_m = shapely.line_locate_point(self._lines[link], points)
         round_m = shapely.line_locate_point(outline, points)
         order = np.argsort(round_m)
