@@ -152,9 +152,9 @@ class Register:
         """The links of each road number and name. A link may have several numbers."""
         table = self.streets.links
         links = defaultdict(list)
-        for link in np.flatnonzero(table["ref"] != "").tolist():
-            for ref in map(str.strip, table["ref"].iat[link].split(";")):
-                links[ref, table["name"].iat[link]].append(link)
+        for link, (refs, name) in enumerate(zip(table["ref"].tolist(), table["name"].tolist(), strict=True)):
+            for ref in filter(None, map(str.strip, refs.split(";"))):
+                links[ref, name].append(link)
         return {(ref, name): found for (ref, name), found in links.items() if names_for_ref(ref)}
 
     @cached_property
