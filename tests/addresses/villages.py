@@ -10,6 +10,7 @@ from cpp_gis.files.geodesy import LocalProjection
 from cpp_gis.files.points import read_points
 from cpp_gis.planning.locate.link_index import LinkIndex
 from cpp_gis.planning.locate.sites import locate
+from cpp_gis.planning.warnings import collected_warnings
 from tests.streets.sketch import tag_elements
 
 PLANE = LocalProjection(11.0, 48.0)
@@ -68,4 +69,6 @@ def look_up(index, text, **columns):
 
 
 def warnings_for(index, text):
-    return " ".join(locate(index, "serve", read_points(pd.DataFrame({"address": [text]}))).warnings)
+    with collected_warnings() as warnings:
+        look_up(index, text)
+    return " ".join(warnings)
