@@ -39,6 +39,7 @@ class Network:
             self._insert(way, point)
 
         self.steps, self.directions, self.exits = {}, {}, defaultdict(list)
+        self.doubtful_exits = defaultdict(list)  # closed, though the job may have left them open
         for way, role in self.roles.items():
             tags = raw.tags[way]
             if matches(tags, avoid) or (role == "on_request" and not matches(tags, serve)):

@@ -8,12 +8,13 @@ from tests.checker.raw_map import GEOD, degrees, length_m
 
 
 class UTurns:
-    """With a `doubt` of 1 a borderline angle or median counts, and with -1 it does not."""
+    """With a `doubt` of 1 a borderline angle, median or choice counts, and with -1 it does not."""
 
     def __init__(self, network, shunned, doubt=0):
         self.network, self.shunned = network, shunned
         self.back_degrees, self.median_m = 135 - doubt, 25 + doubt / 10
         self.straight_degrees = 45 + doubt
+        self.doubtful_exits = network.doubtful_exits if doubt > 0 else {}
         self.after = cache(self._after)
         self._exits = cache(self._legal_exits)
 
@@ -54,7 +55,8 @@ class UTurns:
         network = self.network
         if not network.is_link_end(step[2]):
             return {}
-        legal = (other for other in network.exits[step[2]] if not network.follow(step, (), other)[0])
+        exits = [*network.exits[step[2]], *self.doubtful_exits.get(step[2], ())]
+        legal = (other for other in exits if not network.follow(step, (), other)[0])
         return {other: other == reverse(step) or self._is_other_carriageway(step, other) for other in legal}
 
     def _has_choice(self, step, taken):

@@ -218,7 +218,10 @@ class Reach:
             link = halts[shapely.distance(links.lines[halts], self._spot(place)).argmin()]
             steps = [either for step in links.steps[link] for either in (step, reverse(step))]
             states = [state for step in steps for state in self._states[step]]
-            return dijkstra(costs, indices=states).max(axis=0) + links.length_m[link], states
+            away_m = dijkstra(costs, indices=states).max(axis=0) + links.length_m[link]
+            if len(states) == 1:  # To pass all of a one-way step from a place on it, one must come round.
+                away_m[states] = inf
+            return away_m, states
 
         there_m = distances_m(vehicle.start, self._costs)[0] if np.ndim(vehicle.start) else free
         end = vehicle.end or vehicle.start

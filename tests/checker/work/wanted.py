@@ -45,7 +45,9 @@ class Work:
         driven = {
             links.number.get(step) for line in lines if "serve" in line.properties for step in line.steps
         }
-        self._close(self.avoided.surely | (self.avoided.possibly - driven))
+        self._close(self.avoided.surely)
+        for step in self._close(self.avoided.possibly - driven):
+            self.network.doubtful_exits[step[1]].append(step)
 
         skip = read_selectors(asked.skip)
         skipped = links.tagged(skip.tags) | links.inside(skip.polygons, 0) | links.followed(skip.lines)
@@ -142,12 +144,16 @@ class Work:
         return choice
 
     def _close(self, links):
+        """Take links out of the network, and list their steps that were open."""
         network = self.network
+        closed = []
         for step in (step for link in links for step in self.links.steps[link]):
             for either in (step, reverse(step)):
                 if either in network.exits[either[1]]:
                     network.exits[either[1]].remove(either)
                     network.steps[either[0]].remove(either)
+                    closed.append(either)
+        return closed
 
     def _with_cuts(self, line):
         """Add to a line's points those at which other lines end, so that all take the same steps."""
