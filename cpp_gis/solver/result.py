@@ -114,6 +114,8 @@ class Routes(Sequence[Route]):
         Links that no vehicle can serve, each with the capacity and limits that would do.
     left_out
         Other required links for which the routes had no room.
+    routes_lower_bound
+        Where the fewest routes are wanted and all links are served that can be: no plan has fewer routes.
     """
 
     tours: tuple[Route, ...]
@@ -122,6 +124,7 @@ class Routes(Sequence[Route]):
     optimal: bool
     too_far: dict[int, Needs] = field(default_factory=dict)
     left_out: tuple[int, ...] = ()
+    routes_lower_bound: int | None = None
 
     @property
     def gap(self) -> float:

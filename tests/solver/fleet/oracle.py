@@ -182,6 +182,8 @@ def is_best(fleet):
     optimum = min(cost for tasks, count, cost in plans if tasks == served and count <= as_many)
     assert routes.lower_bound <= optimum <= routes.cost
     assert not routes.optimal or routes.cost == optimum
+    if routes.routes_lower_bound is not None:
+        assert routes.routes_lower_bound <= min(count for tasks, count, _ in plans if tasks == served)
 
     def rank(tasks, count, cost):
         return -fleet.tasks.value[list(tasks)].sum(), count * fleet.open_ended, cost

@@ -13,16 +13,17 @@ from cpp_gis.arrays import Floats, Ints
 from cpp_gis.errors import InputError
 from cpp_gis.solver.fleet.bounds.depot_cuts import FULL, Rings
 from cpp_gis.solver.fleet.bounds.flow_bound import flow_bound
+from cpp_gis.solver.fleet.bounds.postman_problem import Discount, PostmanProblem, postman_problem
 from cpp_gis.solver.fleet.bounds.sequence_bound import bound_sequence
 from cpp_gis.solver.fleet.bounds.successors import list_successors
+from cpp_gis.solver.fleet.bounds.trip_bound import TripBound, bound_trips
 from cpp_gis.solver.fleet.encoding.encode import Encoding
 from cpp_gis.solver.fleet.model import FleetProblem
-from cpp_gis.solver.fleet.parallel_links import Laps, ParallelLinks
+from cpp_gis.solver.fleet.parallel_links import Laps
 from cpp_gis.solver.fleet.paths.routing_graph import RoutingGraph
 from cpp_gis.solver.fleet.sparse_jobs import is_sparse
 from cpp_gis.solver.graph.graphs import weighted_graph
 from cpp_gis.solver.postman.auto import bound_cycles, quick_tour
-from cpp_gis.solver.problem import Problem
 from cpp_gis.solver.search import Search, TimeUpError
 
 # The postman solver's rounds, times the links, come to about this. The ways to the depot leave a gap of some
@@ -43,6 +44,8 @@ class Relaxation:
         Empty if no single tour can serve them all.
     is_rough
         Whether `refine` has yet to raise the bound.
+    fewest_routes
+        The number of routes that the tasks are known to need.
     """
 
     def __init__(self, fleet: FleetProblem, graph: RoutingGraph, tasks: Ints) -> None:
@@ -58,6 +61,8 @@ class Relaxation:
         self.order, self.side = np.zeros((2, 0), np.int64)
         self.is_rough = True
         self._flow_bound = 0.0
+        self._trip_bound = TripBound()
+        self.fewest_routes = 1
         self.is_sparse = is_sparse(fleet.problem, fleet.tasks.link[tasks])
 
     def solve_as_tour(self, search: Search) -> None:
@@ -88,6 +93,24 @@ class Relaxation:
                 bound = bound_sequence(list_successors(encoding, tour, self._rings, search), search)
                 self._tour_bound = max(self._tour_bound, bound / self._graph.scale[0])
 
+    def price_trips(self, search: Search) -> None:
+        """Raise the bound by what many trips must drive. In a sparse job the rings do as well."""
+        if not self.is_sparse:
+            self._trip_bound = bound_trips(
+                self._fleet,
+                self._graph,
+                self._tasks,
+                self.fewest_routes,
+                search,
+                has_tour_bound=self._tour_bound > 0,
+            )
+
+    def bound_quickly(self, search: Search) -> None:
+        """Raise the bound by the one step that suits the problem best, without a tour."""
+        self.price_trips(search)
+        if not (self.is_sparse or self._trip_bound.splits):
+            self._bound_cycles(search)
+
     def count_cycles(self, encoding: Encoding) -> None:
         """Without a depot a route costs at least the cycle through any of its tasks, unless serving saves."""
         fleet = self._fleet
@@ -95,16 +118,22 @@ class Relaxation:
         if floats and (fleet.tasks.cost >= fleet.travel[fleet.tasks.link]).all():
             self._farthest = max(self._farthest, encoding.cheapest.dearest_cycle(self._tasks))
 
-    def total(self, routes: int, longest: float = math.inf) -> float:
-        """No such routes cost less together, if none of them costs more than ``longest``."""
+    def total(self, routes: int, longest: float = math.inf, *, exactly: bool = False) -> float:
+        """The least total of at most, or ``exactly``, so many routes, none of them above ``longest``."""
         fleet = self._fleet
+        fewest = routes if exactly else min(self.fewest_routes, routes)
         capacity = max(vehicle.capacity for vehicle in fleet.vehicles)
-        trips = max(1, math.ceil(fleet.tasks.demand[self._tasks].sum() / capacity * FULL))
+        trips = max(fewest, math.ceil(fleet.tasks.demand[self._tasks].sum() / capacity * FULL))
         dumps = fleet.facilities.dump and all(map(fleet.facilities_of, fleet.vehicles))
         visits = fleet.facilities.cost * (trips if dumps else max(trips - routes, 0))
         discounted = (self._service - self._rings.discount[fleet.tasks.link[self._tasks]]).sum()
         tour = max(self._tour_bound, discounted)
-        driving = max(tour + self._rings.priced(routes, longest), self._service.sum(), self._flow_bound)
+        driving = max(
+            tour + self._rings.priced(routes, longest),
+            self._service.sum(),
+            self._flow_bound,
+            self._trip_bound.value(fewest, routes),
+        )
         return float(max(driving + visits, self._farthest))
 
     def longest(self, routes: int, known: float) -> float:
@@ -149,37 +178,6 @@ class Relaxation:
         np.minimum.at(lone, graph.task, out[graph.entry] + service + back[graph.exit])
         return float(lone[self._tasks].max())
 
-    def _problem(self) -> tuple[Problem, Ints]:
-        """The postman problem, and the task of each of its links. No turn rule applies at a facility."""
-        fleet = self._fleet
-        graph = self._graph
-        links = ParallelLinks(fleet, self._tasks[self._laps.copied])
-        # The tour passes as deadhead where a route serves a task that was not copied, which may be cheaper.
-        others = np.delete(self._tasks, self._laps.copied)
-        least = np.full(fleet.travel.shape, np.inf)
-        np.minimum.at(least, fleet.tasks.link[others], fleet.tasks.cost[others])
-        deadhead = np.where(np.isinf(links.travel), np.inf, np.minimum(links.travel, least[links.original]))
-        start, end, hub_links = self._hub()
-        one_way = np.tile([0, np.inf], (hub_links.shape[1], 1))
-        discount = self._rings.discount[links.original, None]
-        travel, service = (
-            np.r_[np.maximum(cost - discount, 0), one_way] for cost in (deadhead, links.service)
-        )
-        task = np.r_[links.task, np.full(len(one_way), -1)]
-        facilities = [graph.junction[node] for node in fleet.all_facilities]
-        turns = links.turns(~np.isin(graph.link_ends[::-1].T.ravel(), facilities))
-        tails, heads = np.hstack([graph.link_ends[:, links.original], hub_links])
-        columns = tails, heads, travel[:, 0], travel[:, 1], task >= 0
-        return Problem(*columns, service_cost=service, turns=turns, start=start, end=end), task
-
-    def _hub(self) -> tuple[int | str | None, int | str | None, Ints]:
-        """The tour's start and end, and free links that lead from every end by a hub to every start."""
-        junction = self._graph.junction
-        hub = self._graph.junctions
-        starts, ends = ({*places} for places in zip(*self._terminals, strict=True))
-        if None in starts:
-            return None, None, np.zeros((2, 0), np.int64)
-        links = [(hub, junction[start]) for start in starts if "anywhere" not in starts]
-        links += [(junction[end], hub) for end in ends if "anywhere" not in ends]
-        start, end = ("anywhere" if "anywhere" in places else hub for places in (starts, ends))
-        return start, end, np.array(sorted(links), np.int64).reshape(-1, 2).T
+    def _problem(self) -> PostmanProblem:
+        discount = Discount(self._rings.discount, self._rings.discount)
+        return postman_problem(self._fleet, self._graph, self._tasks, self._terminals, discount)

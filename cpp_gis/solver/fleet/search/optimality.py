@@ -1,5 +1,7 @@
 """Set plans against the bound: for the progress line, to end the search early, and in the answer."""
 
+from copy import copy
+
 import numpy as np
 
 from cpp_gis.arrays import Ints
@@ -22,9 +24,9 @@ class Optimality:
         self._fleet = fleet
         self._encoding = encoding
         self._search = search
-        # A rough bound is raised beside the search, which must not depend on when unless it is timed anyway.
         self._relaxation = relaxation
-        self._may_end = search.timed or not relaxation.is_rough
+        # The bounds are raised beside the search, which must not depend on when unless it is timed anyway.
+        self._for_proof = relaxation if search.timed else copy(relaxation)
         costs = (
             fleet.travel.ravel(),
             fleet.tasks.cost.ravel(),
@@ -44,8 +46,10 @@ class Optimality:
         bound = 0.0 if len(figures.left_out) else min(self._bound(self._relaxation, len(costs), cost), cost)
         self._search.report(cost, bound)
         busy = fleet.objective == "total" or self._is_few or len(costs) == len(self._encoding.kind)
-        settled = self._may_end and busy and self._is_settled(len(costs), figures.left_out)
-        return settled and self._precision.proves(bound, cost)
+        settled = busy and self._is_settled(self._for_proof, len(costs), figures.left_out)
+        return settled and self._precision.proves(
+            min(self._bound(self._for_proof, len(costs), cost), cost), cost
+        )
 
     def answer(self, routes: list[Route], services: Ints) -> Routes:
         """The result, with a bound for the tasks that these orientations serve."""
@@ -64,16 +68,19 @@ class Optimality:
             relaxation.refine(encoding, services, self._search.untimed())
         cost = (max if fleet.objective == "longest" else sum)(route.cost for route in routes)
         bound = self._precision.checked(self._bound(relaxation, len(routes), cost), cost)
-        optimal = self._is_settled(len(routes), left_out) and self._precision.proves(bound, cost)
-        return Routes(tuple(routes), cost, bound, optimal, encoding.too_far, tuple(left_out.tolist()))
+        optimal = self._is_settled(relaxation, len(routes), left_out) and self._precision.proves(bound, cost)
+        fewest = relaxation.fewest_routes if self._is_few and not len(left_out) else None
+        if fewest is not None:
+            self._precision.checked(fewest, len(routes))
+        return Routes(tuple(routes), cost, bound, optimal, encoding.too_far, tuple(left_out.tolist()), fewest)
 
     @property
     def _is_few(self) -> bool:
         return self._fleet.fewest or self._fleet.open_ended
 
-    def _is_settled(self, routes: int, left_out: Ints) -> bool:
-        """Nothing is proven of how much can be served, or of how few routes would do."""
-        return not len(left_out) and (routes == 1 or not self._is_few)
+    def _is_settled(self, relaxation: Relaxation, routes: int, left_out: Ints) -> bool:
+        """Whether all is served, and by the fewest routes if those are wanted."""
+        return not len(left_out) and (routes == relaxation.fewest_routes or not self._is_few)
 
     def _bound(self, relaxation: Relaxation, routes: int, cost: float) -> float:
         routes = routes if self._is_few else sum(vehicle.count or 0 for vehicle in self._fleet.vehicles)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from cpp_gis.solver.fleet.annealing.incumbent import Incumbent
 from cpp_gis.solver.fleet.annealing.ranking import Goal
+from cpp_gis.solver.fleet.bounds.raising import raise_bounds
 from cpp_gis.solver.fleet.bounds.relaxation import Relaxation
 from cpp_gis.solver.fleet.encoding.decode import chain, decode
 from cpp_gis.solver.fleet.encoding.encode import Encoding
@@ -41,8 +42,10 @@ def search_routes(fleet: FleetProblem, search: Search, parameters: Parameters = 
     incumbent = Incumbent(encoding.instance, goal, optimality.hear)
     tour = giant_tour(encoding, relaxation, search.seed)
     with ThreadPoolExecutor(1) as pool, closing(search.part()) as refining:
-        bound = pool.submit(relaxation.refine, encoding, tour, refining)
+        bound = pool.submit(raise_bounds, relaxation, encoding, tour, refining)
         FleetSearch(encoding, incumbent, tour, search.seed, is_sparse=relaxation.is_sparse).run(search)
+        if len(incumbent.figures.left_out):  # The answer needs a bound for other tasks.
+            refining.close()
         bound.result()
     routes = decode(encoding, incumbent.plan)
     if pooled:

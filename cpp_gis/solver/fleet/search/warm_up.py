@@ -13,9 +13,11 @@ from cpp_gis.solver.fleet.annealing.construction import complete, cut_sequence, 
 from cpp_gis.solver.fleet.annealing.cooling import Cooling, Schedule
 from cpp_gis.solver.fleet.annealing.incumbent import Incumbent
 from cpp_gis.solver.fleet.annealing.ranking import Goal
+from cpp_gis.solver.fleet.bounds.capacity_cuts import CutFinder
 from cpp_gis.solver.fleet.bounds.depot_cuts import Rings
 from cpp_gis.solver.fleet.bounds.sequence_bound import bound_sequence
 from cpp_gis.solver.fleet.bounds.successors import list_successors
+from cpp_gis.solver.fleet.bounds.trip_network import trip_network
 from cpp_gis.solver.fleet.encoding.encode import Encoding
 from cpp_gis.solver.fleet.encoding.plans import services_of
 from cpp_gis.solver.fleet.encoding.servable import find_servable
@@ -80,6 +82,9 @@ def _search_a_street() -> None:
     cooling = Cooling(incumbent, DEFAULTS.cooling, 0.0, np.random.default_rng(0), spares=False)
     cooling.run(plan, Schedule(1, 1, 1), Search())
     trace_plan(encoding, plan)
+    short_routes = replace(fleet, vehicles=(Vehicle(max_length=len(nodes) / 2, count=None),))
+    if network := trip_network(short_routes, encoding.graph, nodes, 1):
+        CutFinder(network, np.random.default_rng(0)).find(np.zeros(len(nodes)))
     tour = services_of(instance, plan)[:3]
     bound_sequence(
         list_successors(encoding, tour, Rings(fleet, encoding.graph, nodes[:3]), Search()), Search()
