@@ -14,7 +14,7 @@ from cpp_gis.errors import InputError, OptionError
 from cpp_gis.files.edge_lists import read_edge_list
 from cpp_gis.files.instances import EdgeList
 from cpp_gis.options.graphs import SolveOptions
-from cpp_gis.output.quality import gap_text
+from cpp_gis.output.quality import gap_text, route_count_text
 from cpp_gis.solver.fleet.model import Facilities, FleetProblem, Tasks, Vehicle
 from cpp_gis.solver.fleet.solve import find_link_routes
 from cpp_gis.solver.methods import find_tour
@@ -53,7 +53,8 @@ def _solved(edges: EdgeList, options: SolveOptions, search: Search) -> dict[str,
     walks = [_walk(edges, route) for route in routes]
     if fleet.vehicles[0].count == 1:
         return _quality(routes) | walks[0] | {"notes": []}
-    return _quality(routes) | {"objective": fleet.objective, "routes": walks}
+    fewest = {} if routes.routes_lower_bound is None else {"routes_lower_bound": routes.routes_lower_bound}
+    return _quality(routes) | fewest | {"objective": fleet.objective, "routes": walks}
 
 
 def _fleet(edges: EdgeList, problem: Problem, options: SolveOptions, capacity: float) -> FleetProblem:
@@ -115,6 +116,8 @@ def _print(result: dict[str, Any]) -> None:
         ("Lower bound", _number(result["lower_bound"])),
         ("Quality", gap_text(result["optimal"], result["gap"])),
     ]
+    if "routes_lower_bound" in result:
+        rows.append(("Routes", route_count_text(len(result["routes"]), result["routes_lower_bound"])))
     for number, walk in enumerate(result.get("routes", [result]), 1):
         if "routes" in result:
             rows.append((f"Route {number}", _number(walk["cost"])))

@@ -13,6 +13,11 @@ if TYPE_CHECKING:
 
 STOPPED_EARLY = "The search was stopped early. This is the best that it had found."
 
+# Plans are seldom more than a few per cent from the best known. So a wider gap than the first needs a word of
+# warning, and one beyond the second would only mislead.
+WIDE_GAP = 0.1
+USELESS_GAP = 0.5
+
 # By the objective, and by what is minimised.
 _CLAIMS = {
     ("total", "distance"): msgid("The cost (length plus penalties) is {verdict}."),
@@ -44,19 +49,48 @@ def cost_writer(minimize: str, units: str) -> Callable[[float], str]:
 
 def progress_text(cost: float, bound: float, cost_text: Callable[[float], str]) -> str:
     """Say how good the best plan so far is."""
-    within = f", {gap_text(False, cost / bound - 1)}" if bound > 0 else ""
+    within = f", {gap_text(False, cost / bound - 1)}" if 0 < cost <= (1 + USELESS_GAP) * bound else ""
     return f"Best cost so far: {cost_text(cost)}{within}."
 
 
+def route_count_text(routes: int, fewest: int, language: Language = ENGLISH) -> str:
+    """Say how many routes a plan has, and how many any plan needs."""
+    return language.ngettext(
+        "{count} route; no plan has fewer than {fewest}.",
+        "{count} routes; no plan has fewer than {fewest}.",
+        routes,
+        fewest=language.number(fewest, 0),
+    )
+
+
 def quality(summary: "Summary", language: Language = ENGLISH) -> str:
-    """Say in a sentence exactly what is proven of a plan.
+    """Say exactly what is proven of a plan: of its number of routes, its objective, and its total.
 
     Penalties are named even if the plan pays none, since a shorter one may pay some. No bound covers
-    the choice of what to leave out, or the number of routes.
+    the choice of what to leave out.
     """
     if not summary.routes:
         return ""
+    sentences = []
+    if len(summary.routes) > 1 and (summary.routes_lower_bound or 0) > 1:
+        sentences.append(route_count_text(len(summary.routes), summary.routes_lower_bound or 0, language))
+    if summary.gap > USELESS_GAP:
+        sentences.append(language.gettext("No useful lower bound on the cost is known for this job."))
+        return " ".join(sentences)
     objective = "longest" if summary.objective == "longest" else "total"
     scope = _SCOPES[summary.unserved_m > 0, len(summary.routes) > 1]
     verdict = language.gettext(scope, verdict=gap_text(summary.optimal, summary.gap, language))
-    return language.gettext(_CLAIMS[objective, summary.minimize], verdict=verdict)
+    sentences.append(language.gettext(_CLAIMS[objective, summary.minimize], verdict=verdict))
+    widest = summary.gap
+    if summary.total_gap is not None and summary.total_gap > USELESS_GAP:
+        sentences.append(language.gettext("No useful lower bound is known for all routes together."))
+    elif summary.total_gap is not None:
+        widest = max(widest, summary.total_gap)
+        verdict = gap_text(summary.total_gap == 0, summary.total_gap, language)
+        total = language.gettext(
+            "With no route longer, the cost of all together is {verdict}.", verdict=verdict
+        )
+        sentences.append(total)
+    if widest > WIDE_GAP:
+        sentences.append(language.gettext("That is what could be proven, not what could be saved."))
+    return " ".join(sentences)

@@ -55,6 +55,8 @@ class Summary:
     and ``gap`` is the fraction by which ``cost`` exceeds it. ``u_turns`` leaves out places to turn.
     ``done_m`` is the wanted length that earlier tracks and tours had covered. Demands and
     capacities are in ``demand_unit``, which is empty for bare numbers. ``classes`` are those of ``first``.
+    Where the fewest routes are wanted, no plan has fewer than ``routes_lower_bound``. Where the
+    longest route counts, ``total_gap`` is the gap of all routes together.
     """
 
     length_m: float
@@ -73,6 +75,8 @@ class Summary:
     done_m: float = 0.0
     demand_unit: str = ""
     classes: tuple[ClassSummary, ...] = ()
+    routes_lower_bound: int | None = None
+    total_gap: float | None = None
 
     def __post_init__(self) -> None:
         numbered = (replace(route, number=route.number or n) for n, route in enumerate(self.routes, 1))

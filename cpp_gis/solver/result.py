@@ -42,7 +42,7 @@ class Tour:
     @property
     def gap(self) -> float:
         """The fraction by which the cost may exceed the optimum."""
-        return _gap(self.cost, self.lower_bound)
+        return relative_gap(self.cost, self.lower_bound)
 
 
 EMPTY_TOUR = Tour(np.zeros(0, np.int64), np.zeros(0, bool), np.zeros(0, bool), 0.0, 0.0, 0.0, optimal=True)
@@ -116,6 +116,9 @@ class Routes(Sequence[Route]):
         Other required links for which the routes had no room.
     routes_lower_bound
         Where the fewest routes are wanted and all links are served that can be: no plan has fewer routes.
+    total_gap
+        Where ``cost`` is that of the longest route: the fraction by which the total may exceed that of any
+        plan with as many routes, and none longer.
     """
 
     tours: tuple[Route, ...]
@@ -125,11 +128,12 @@ class Routes(Sequence[Route]):
     too_far: dict[int, Needs] = field(default_factory=dict)
     left_out: tuple[int, ...] = ()
     routes_lower_bound: int | None = None
+    total_gap: float | None = None
 
     @property
     def gap(self) -> float:
         """The fraction by which the cost may exceed the optimum."""
-        return _gap(self.cost, self.lower_bound)
+        return relative_gap(self.cost, self.lower_bound)
 
     @overload
     def __getitem__(self, index: int) -> Route: ...
@@ -142,5 +146,6 @@ class Routes(Sequence[Route]):
         return len(self.tours)
 
 
-def _gap(cost: float, bound: float) -> float:
+def relative_gap(cost: float, bound: float) -> float:
+    """The fraction by which a cost exceeds its bound."""
     return max(cost / bound - 1, 0.0) if bound > 0 else float(cost > 0)

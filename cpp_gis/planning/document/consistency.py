@@ -139,6 +139,7 @@ def _check_summary(itinerary: Itinerary) -> None:
     routes = dict(list(itinerary.passages.groupby("route")))
     numbers = [route.number for route in summary.routes]
     _require(numbers == list(routes), "summary.routes are not those of passages")
+    _require((summary.routes_lower_bound or 0) <= len(numbers), "summary.routes_lower_bound is too high")
     for index, route in enumerate(summary.routes):
         where = f"summary.routes[{index}]"
         passages = routes[route.number]

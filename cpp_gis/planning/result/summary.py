@@ -44,6 +44,8 @@ def summarise(
         lower_bound=float(routes.lower_bound),
         gap=float(routes.gap),
         optimal=bool(routes.optimal),
+        routes_lower_bound=routes.routes_lower_bound,
+        total_gap=routes.total_gap,
         routes=figures,
         done_m=done_m,
         demand_unit=work.demand_unit,

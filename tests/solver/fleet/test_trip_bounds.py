@@ -73,6 +73,14 @@ def test_the_number_of_routes_is_bounded_only_where_the_fewest_are_wanted():
     assert solve_routes(street(4), 2, depot=0).routes_lower_bound is None
 
 
+def test_the_total_has_a_gap_where_the_longest_route_counts():
+    # Both routes must pass the first link, which one tour would not.
+    routes = solve_routes(Problem([0, 1, 1], [1, 2, 3], 10, 10), 2, depot=0)
+    assert [route.cost for route in routes] == [40, 40]
+    assert 0 <= routes.total_gap <= 80 / 60 - 1
+    assert solve_routes(street(4), 2, depot=0, objective="total").total_gap is None
+
+
 def test_a_grid_of_many_trips_has_a_small_gap():
     problem = grid_problem(10)
     tasks = Tasks.of(problem)

@@ -11,7 +11,7 @@ from cpp_gis.solver.fleet.bounds.relaxation import Relaxation
 from cpp_gis.solver.fleet.encoding.encode import Encoding
 from cpp_gis.solver.fleet.model import MOST_ROUTES, FleetProblem
 from cpp_gis.solver.graph.precision import Precision
-from cpp_gis.solver.result import Route, Routes
+from cpp_gis.solver.result import Route, Routes, relative_gap
 from cpp_gis.solver.search import Search
 
 
@@ -72,7 +72,16 @@ class Optimality:
         fewest = relaxation.fewest_routes if self._is_few and not len(left_out) else None
         if fewest is not None:
             self._precision.checked(fewest, len(routes))
-        return Routes(tuple(routes), cost, bound, optimal, encoding.too_far, tuple(left_out.tolist()), fewest)
+        return Routes(
+            tuple(routes),
+            cost,
+            bound,
+            optimal,
+            encoding.too_far,
+            tuple(left_out.tolist()),
+            routes_lower_bound=fewest,
+            total_gap=self._total_gap(relaxation, routes),
+        )
 
     @property
     def _is_few(self) -> bool:
@@ -81,6 +90,13 @@ class Optimality:
     def _is_settled(self, relaxation: Relaxation, routes: int, left_out: Ints) -> bool:
         """Whether all is served, and by the fewest routes if those are wanted."""
         return not len(left_out) and (routes == relaxation.fewest_routes or not self._is_few)
+
+    def _total_gap(self, relaxation: Relaxation, routes: list[Route]) -> float | None:
+        costs = [route.cost for route in routes]
+        if self._fleet.objective != "longest" or len(costs) < 2:
+            return None
+        bound = self._precision.rounded(relaxation.total(len(costs), max(costs)))
+        return relative_gap(sum(costs), self._precision.checked(bound, sum(costs)))
 
     def _bound(self, relaxation: Relaxation, routes: int, cost: float) -> float:
         routes = routes if self._is_few else sum(vehicle.count or 0 for vehicle in self._fleet.vehicles)
