@@ -16,6 +16,7 @@ from cpp_gis.files.geodesy import Geometries
 from cpp_gis.output import scene
 from cpp_gis.output.directions.steps import route_rows, steps_of
 from cpp_gis.output.language import Language
+from cpp_gis.output.language.reasons import reason_text
 from cpp_gis.output.loads import facility_title
 from cpp_gis.output.text import distance_text, duration_text, one_line, route_title
 from cpp_gis.planning.itinerary import Itinerary
@@ -176,12 +177,13 @@ class _Document:
                 yield _placemark(title, [self._title(route), *cells], f"route-{route}", place)
             else:
                 title = self._language.gettext("Not visited")
-                yield _placemark(title, [row["problem"], *cells], "unserved", place)
+                problem = reason_text(row["problem"], self._language)
+                yield _placemark(title, [problem, *cells], "unserved", place)
 
     def _unserved(self) -> Iterator[str]:
         for street in self._itinerary.unserved.itertuples():
             name = one_line(street.name) or self._language.gettext("Unnamed street")
-            facts = [self._distance(street.length_m), street.reason]
+            facts = [self._distance(street.length_m), reason_text(street.reason, self._language)]
             yield _placemark(name, facts, "unserved", shapely.get_coordinates(street.geometry))
 
 

@@ -145,6 +145,9 @@ class Itinerary:
         For each row of ``stops``, the row of ``passages`` on which it is visited, or -1.
     facilities, facility_visits
         All facilities, used or not, and the visits in driving order. Empty without a capacity.
+    closed_passages
+        Those that one-way rules allow but the job did not, as when they are avoided or the vehicle is too
+        large. A passage is ``2 * link`` from tail to head and ``2 * link + 1`` back.
     """
 
     streets: Streets
@@ -158,6 +161,7 @@ class Itinerary:
     stop_rows: Ints | None = None
     facilities: tuple[Facility, ...] = ()
     facility_visits: tuple[FacilityVisit, ...] = ()
+    closed_passages: tuple[int, ...] = ()
 
     @cached_property
     def stop_keys(self) -> list[str]:

@@ -93,7 +93,7 @@ def own_cells(rows: pd.DataFrame) -> pd.DataFrame:
 
 def places_of(points: Geometries) -> Floats:
     """Return the longitude and latitude of each point, or NaN where there is none."""
-    return np.column_stack([shapely.get_x(points), shapely.get_y(points)])
+    return np.asarray(shapely.bounds(points)[:, :2])
 
 
 def service_keys(source_ids: Iterable[str], lines: Geometries) -> list[str]:

@@ -34,6 +34,7 @@ def plan_round(town, **options):
         "stop_time": "1min",
         "first": "name=DE",
         "u_turn_penalty": 50,
+        "avoid": "name=BC",
     }
     return cpp_gis.plan_tour(town.path, **job | options)
 

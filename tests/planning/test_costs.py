@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from cpp_gis.planning.bearings import end_bearings, passage_bearings, turn_angle
-from cpp_gis.planning.reach.turns import banned_runs
+from cpp_gis.planning.model.bans import banned_runs
 from cpp_gis.streets.model import Restriction
 from tests.planning.towns import served
 

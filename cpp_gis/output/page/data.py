@@ -11,9 +11,11 @@ from cpp_gis.output.directions.junctions import street_names
 from cpp_gis.output.directions.manoeuvres import Kind, Manoeuvre
 from cpp_gis.output.directions.steps import steps_of
 from cpp_gis.output.language import Language
+from cpp_gis.output.language.reasons import reason_text
 from cpp_gis.output.layers import facilities_layer
 from cpp_gis.output.page.columns import UNITS_PER_DEGREE, lines, texts
 from cpp_gis.output.page.loads import facility_columns, step_loads, trips_of
+from cpp_gis.output.page.network import link_rules, turn_rules
 from cpp_gis.output.page.stops import stop_data
 from cpp_gis.output.quality import quality
 from cpp_gis.output.text import amount_text, distance_text, duration_text, one_line, route_title
@@ -42,7 +44,12 @@ def page_data(itinerary: Itinerary, scene: look.Scene, units: str, language: Lan
             "facility": look.FACILITY_COLOUR,
         },
         "outline": lines(scene.outline, scene.plane),
-        "links": {"lines": lines(links.geometry, scene.plane), "name": texts(street_names(links, language))},
+        "links": {
+            "lines": lines(links.geometry, scene.plane),
+            "name": texts(street_names(links, language)),
+            **link_rules(itinerary, scene.links),
+        },
+        **turn_rules(itinerary.streets, scene.links),
         "passages": {
             "link": np.searchsorted(scene.links, passages["link"].to_numpy(int)).tolist(),
             "forward": passages["forward"].astype(int).tolist(),
@@ -53,7 +60,7 @@ def page_data(itinerary: Itinerary, scene: look.Scene, units: str, language: Lan
         "unserved": {
             "lines": lines(unserved.geometry, scene.plane),
             "name": texts(unserved["name"]),
-            "reason": texts(unserved["reason"]),
+            "reason": texts(reason_text(reason, language) for reason in unserved["reason"]),
             "metres": unserved["length_m"].round().astype(int).tolist(),
             "distance": texts(distance_text(length, units, language) for length in unserved["length_m"]),
         },
@@ -116,7 +123,8 @@ def _fingerprint(itinerary: Itinerary) -> str:
     """Return the name under which a browser keeps a crew's progress, apart from that on other plans."""
     passages = itinerary.passages
     points = shapely.get_coordinates(passages.geometry.to_numpy())
-    return f"{zlib.crc32(points.tobytes() + passages['serve'].to_numpy(bool).tobytes()):08x}"
+    work = passages["serve"].to_numpy(bool).tobytes() + " ".join(itinerary.stop_keys).encode()
+    return f"{zlib.crc32(points.tobytes() + work):08x}"
 
 
 def _icon(manoeuvre: Manoeuvre) -> str:

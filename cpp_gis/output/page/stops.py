@@ -12,6 +12,7 @@ from cpp_gis.files.columns import plain_name
 from cpp_gis.files.geodesy import Geometries, LocalProjection
 from cpp_gis.files.points import position_columns
 from cpp_gis.output.language import Language
+from cpp_gis.output.language.reasons import reason_text
 from cpp_gis.output.page.columns import lines, texts
 from cpp_gis.output.text import duration_text
 from cpp_gis.planning.itinerary import Itinerary
@@ -45,7 +46,8 @@ def stop_data(itinerary: Itinerary, plane: LocalProjection, language: Language) 
             "side": _sides(itinerary, points, itinerary.stop_rows, plane).tolist(),
             "order": added["order"].fillna(0).astype(int).tolist(),
             "arrival": texts(arrivals),
-            "problem": texts(added["problem"].astype("string").fillna("")),
+            "problem": texts(reason_text(problem, language) for problem in added["problem"].fillna("")),
+            "key": itinerary.stop_keys,
             "row": own.to_numpy().tolist(),
         },
     }

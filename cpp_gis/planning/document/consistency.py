@@ -127,6 +127,7 @@ def check_passages(passages: pd.DataFrame, streets: Streets) -> None:
 def check_itinerary(itinerary: Itinerary) -> None:
     """Raise `DamageError` unless the other parts fit the passages."""
     _check_columns(itinerary.unserved, _UNSERVED, "unserved")
+    _check_rows(itinerary.closed_passages, 2 * len(itinerary.streets.links), "closed_passages")
     _check_summary(itinerary)
     _check_stops(itinerary)
     _check_facilities(itinerary)

@@ -6,10 +6,11 @@ import numpy as np
 
 from cpp_gis.arrays import Floats, Ints
 from cpp_gis.options.table import Options
+from cpp_gis.planning.model.bans import Run
 from cpp_gis.planning.model.fleet import Terminals
 from cpp_gis.planning.model.network import EITHER, Network, either_way
 from cpp_gis.planning.reach.last_resort import cost_factors, needed_passages
-from cpp_gis.planning.reach.turns import Run, TurnTable, list_turns
+from cpp_gis.planning.reach.turns import TurnTable, list_turns
 from cpp_gis.planning.rounds.services import Services
 from cpp_gis.solver.fleet.model import Facilities, FleetProblem, Measure, Tasks
 from cpp_gis.solver.problem import Problem, Turns

@@ -1,7 +1,5 @@
 """Every turn at every junction, with its penalty, its delay and its effort."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,13 +7,11 @@ import numpy as np
 
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.planning.bearings import TURN_DEGREES, passage_bearings, turn_angle
+from cpp_gis.planning.model.bans import Run, banned_runs
 from cpp_gis.planning.model.network import Network
 from cpp_gis.planning.reach.u_turns import MEDIAN_LINKS, find_u_turns
 from cpp_gis.solver.graph.graphs import matching_pairs
 from cpp_gis.solver.problem import Turns
-from cpp_gis.streets.model import Restriction
-
-Run = tuple[int, ...]
 
 # The effort of a turn is this, and nothing for keeping on, plus a little for each degree. So fewer
 # turns come first, and gentler ones second.
@@ -131,22 +127,3 @@ def _is_at_junction(network: Network, before: Ints, after: Ints) -> Bools:
     roundabout = np.asarray(network.streets.links["roundabout"], bool)
     has_side_street = np.bincount(origin)[origin[after]] > 2
     return np.asarray(has_side_street & ~(roundabout[before // 2] & roundabout[after // 2]))
-
-
-def banned_runs(restrictions: Iterable[Restriction], exits: Callable[[int], list[int]]) -> list[Run]:
-    """Spell out the restrictions as bans, given the passages that can follow each passage."""
-    banned: set[Run] = set()
-    prescribed: set[Run] = set()
-    for restriction in restrictions:
-        (prescribed if restriction.only else banned).add(restriction.passages)
-
-    # Whoever has begun a prescribed manoeuvre may go on only as one of them does.
-    ways_on: dict[Run, set[int]] = defaultdict(set)
-    for run in prescribed:
-        for length in range(1, len(run)):
-            if run[:length] in prescribed:
-                break
-            ways_on[run[:length]].add(run[length])
-    for begun, allowed in ways_on.items():
-        banned.update((*begun, passage) for passage in exits(begun[-1]) if passage not in allowed)
-    return sorted(banned)

@@ -18,7 +18,7 @@ from cpp_gis.planning.formulate.formulation import Formulation
 from cpp_gis.planning.formulate.solving import limits_needed
 from cpp_gis.planning.itinerary import ALREADY_DONE, FacilityVisit, Itinerary
 from cpp_gis.planning.model.fleet import Fleet, Terminals
-from cpp_gis.planning.model.network import EITHER, Network, either_way
+from cpp_gis.planning.model.network import EITHER, Network, either_way, legal_passages
 from cpp_gis.planning.model.work import Stops, Work
 from cpp_gis.planning.reach.components import why_unreachable
 from cpp_gis.planning.result.passages import (
@@ -74,6 +74,7 @@ def lay_out(
         schedule,
         facilities=tuple(facilities.values()),
         facility_visits=visits,
+        closed_passages=tuple(np.flatnonzero(legal_passages(network.streets) & ~network.open).tolist()),
     )
     if not stops:
         return itinerary

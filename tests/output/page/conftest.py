@@ -3,6 +3,11 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+import cpp_gis
+from benchmarks.drives import FAKE_GEOLOCATION, PHONE
+from tests.output.page.driver import SPIES, Driver
+from tests.output.page.test_page import build_map
+
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 DESKTOP = {"width": 1200, "height": 800}
 
@@ -34,3 +39,16 @@ def show(browser, tmp_path):
     yield load
     context.close()
     assert errors == page.asked == []
+
+
+@pytest.fixture
+def follow(show):
+    def start(content, origin=(48.0, 11.0), script="", **options):
+        page = show("", PHONE)
+        page.add_init_script(FAKE_GEOLOCATION + SPIES + script)
+        is_plan = isinstance(content, cpp_gis.Plan)
+        show(content.explore(**options) if is_plan else build_map(content, **options), PHONE)
+        page.click("#follow")
+        return page, Driver(page, origin)
+
+    return start

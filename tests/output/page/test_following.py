@@ -2,72 +2,17 @@
 
 from itertools import pairwise
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
 import shapely
 from playwright.sync_api import expect
-from pyproj import Proj
 
 import cpp_gis
-from benchmarks.drives import FAKE_GEOLOCATION, PHONE, Conditions, drive, replay, score
+from benchmarks.drives import PHONE, Conditions, drive, replay, score
 from tests.output.drawn import AWKWARD, AWKWARD_ORIGINS, TOUR, Street, block, draw, with_loads, with_stops
+from tests.output.page.driver import A, B, C, D, Driver, S, guide, served
 from tests.output.page.test_page import build_map
-
-SPIES = """
-window.spoken = [];
-window.locks = 0;
-speechSynthesis.speak = ({ text }) => spoken.push(text);
-navigator.wakeLock.request = async () => (locks++, { release: () => locks-- });
-"""
-# The junctions of `block`.
-A, B, C, D, S = (-100, 50), (100, 50), (100, -50), (-100, -50), (200, 50)
-
-
-class Driver:
-    """Drives a page along straight lines, in metres from the origin, with a fix each second."""
-
-    def __init__(self, page, origin):
-        self.page, self.time_ms = page, 0
-        self.plane = Proj(proj="aeqd", lat_0=origin[0], lon_0=origin[1], ellps="WGS84")
-
-    def visit(self, points, **coords):
-        lon, lat = self.plane(*np.transpose(points), inverse=True)
-        times = self.time_ms + 1000 * np.arange(1, len(lon) + 1)
-        self.time_ms = times[-1]
-        fixes = pd.DataFrame({"timestamp": times, "longitude": lon, "latitude": lat, "accuracy": 5, **coords})
-        send = "(fixes) => fixes.map((fix) => (sendFix(fix), Number(location.hash.split('.')[1])))"
-        return self.page.evaluate(send, fixes.to_dict("records"))
-
-    def go(self, *corners, speed=10):
-        """Return the step that is shown at each fix."""
-        along = np.r_[0, np.hypot(*np.diff(corners, axis=0).T).cumsum()]
-        places = np.arange(0, along[-1] + 1, speed)
-        return self.visit(np.column_stack([np.interp(places, along, axis) for axis in np.transpose(corners)]))
-
-    def wait(self, seconds):
-        self.time_ms += 1000 * seconds
-
-    def save(self, path):
-        if not self.page.locator("#question").is_visible():
-            self.page.click("#end")
-        with self.page.expect_download() as download:
-            self.page.click("text=Save what was driven")
-        download.value.save_as(path)
-        return gpd.read_file(path)
-
-
-@pytest.fixture
-def follow(show):
-    def start(content, origin=(48.0, 11.0), script=""):
-        page = show("", PHONE)
-        page.add_init_script(FAKE_GEOLOCATION + SPIES + script)
-        show(content.explore() if isinstance(content, cpp_gis.Plan) else build_map(content), PHONE)
-        page.get_by_role("button", name="Follow").click()
-        return page, Driver(page, origin)
-
-    return start
 
 
 def grid_passed_four_times(side=5):
@@ -87,14 +32,6 @@ def grid_passed_four_times(side=5):
 
     start = streets[0].junctions[0]
     return draw(places, streets, start + 2 * walk(start))
-
-
-def guide(page):
-    return expect(page.locator("#guide"))
-
-
-def served(saved):
-    return saved["name"][saved["serve"]].tolist()
 
 
 @pytest.mark.parametrize("heading_and_speed", [True, False])
@@ -130,7 +67,8 @@ def test_the_screen_and_the_voice_lead_round_the_tour(follow):
     expect(page.locator("#guide-distance")).to_have_text("100 m")
     expect(page.locator("#guide-instruction")).to_have_text("Continue straight onto Spur")
     expect(page.locator("#guide-work")).to_have_text("Serve")
-    expect(page.locator("#guide-landmark")).to_have_text(f"Stop 1 in 500 mname: {AWKWARD[1]}")
+    expect(page.locator("#landmark-title")).to_have_text("Stop 1 in 500 m")
+    expect(page.locator("#landmark-detail .cells")).to_have_text(f"name: {AWKWARD[1]}")
     driver.go((10, 50), S, (140, 50))
     expect(page.locator("#guide-work")).to_have_text("Travel only")
     assert page.url.endswith("#1.3")
@@ -167,9 +105,9 @@ def test_a_wrong_turn_onto_a_later_street_shows_the_way_back(follow):
     driver.go(D, A, B)
     assert max(driver.go(B, C, (60, -50))) <= 3
     guide(page).to_contain_text("Off the route")
-    guide(page).to_contain_text("to the north")
-    expect(page.locator(".rejoin span")).to_be_in_viewport()
-    assert "Off the route." in page.evaluate("spoken")
+    guide(page).to_contain_text("Join it at Spur")
+    expect(page.locator(".way-back")).to_be_in_viewport()
+    assert "Off the route." in driver.spoken()
     assert driver.go((60, -50), C, B, (180, 50))[-1] == 3
     guide(page).to_contain_text("Turn back at the dead end")
 
@@ -210,7 +148,7 @@ def test_back_goes_to_the_step_before(follow):
     driver.go(A, S, B, C, (0, -50))
     page.click("#back")
     assert set(driver.visit([(0, -50)] * 20)) == {4}
-    guide(page).to_contain_text("Rejoin at East Street")
+    guide(page).to_contain_text("Join it at East Street")
 
 
 @pytest.mark.parametrize("origin", [(48.0, 11.0), *AWKWARD_ORIGINS[::2]])
@@ -335,3 +273,14 @@ def test_following_turns_off_tiles_which_would_give_the_position_away(show):
     expect(page.locator(".leaflet-tile")).to_have_count(0)
     page.goto("about:blank")
     page.asked.clear()
+
+
+def test_the_wrong_route_is_changed_in_two_taps_and_leaves_no_trace(follow):
+    page, driver = follow(block("bsb", "bcdab"))
+    page.get_by_role("button", name="Route 1", exact=True).click()
+    driver.go(B, (150, 50))
+    page.click("#change-route")
+    page.get_by_role("button", name="Route 2", exact=True).click()
+    driver.go(B, C, (0, -50))
+    assert page.url.endswith("#2.2")
+    assert [key[-7:] for key in page.evaluate("Object.keys(localStorage)")] == ["route 2"]

@@ -2,7 +2,8 @@
 
 import type * as Leaflet from "leaflet";
 import type {
-  Actions, Box, Change, Link, Part, Passage, Point, Route, Selection, Shape, State, Step, Stop, Thing, Tour, Trip, UnservedStreet,
+  Actions, Box, Fix, Landmark, Link, Part, Passage, Point, Route, Selection, Shape, Skip, State, Step, Stop, Thing, Tour, Trip,
+  UnservedStreet,
 } from "./types.js";
 
 type Child = Node | string | number;
@@ -67,12 +68,71 @@ export function describe(thing: Exclude<Thing, Stop>, tour: Tour, state: State, 
 
 // phone.js
 export function recall(key: string): any;
+export function remember(key: string, value: unknown): boolean;
+export function watchPositions(onPosition: (position: GeolocationPosition) => void, onTrouble: (kind: string) => void): () => void;
+export function fixOf(position: GeolocationPosition, map: Leaflet.Map, scale: number): Fix;
+export function keepAwake(onRefused: () => void): () => void;
+export function say(text: string, tag: string): SpeechSynthesisUtterance | null;
+export function hush(): void;
+export function download(name: string, type: string, text: string): void;
 
-// follow.js and journey.js
-export function buildFollowing(map: Leaflet.Map, tour: Tour, state: State, change: Change): void;
+// hypothesis.js, matcher.js and journey.js
+export const VAGUEST_M: number;
+export function firstWhere<Item>(items: Item[], test: (item: Item) => boolean): number;
+export class Path {
+  constructor(points: number[], cycle: boolean);
+  length: number;
+  cycle: boolean;
+  spacing: number;
+  at(place: number): Point & { direction: Point };
+}
+export class Matcher {
+  constructor(path: Path, options: { pace: number; cycle: boolean });
+  path: Path;
+  pace: number;
+  place: number;
+  end: number;
+  onRoute: boolean;
+  isLed: boolean;
+  readonly arrived: boolean;
+  update(fix: Fix): void;
+  resumeAt(place: number, time: number): void;
+  joinAnywhere(): void;
+  canJoin(fix: Fix, limit?: number): boolean;
+  noteOwnChoice(): void;
+}
 export class Journey {
   constructor(tour: Tour, route: Route, map: Leaflet.Map);
   static keyOf(tour: Tour, route: Route): string;
+  tour: Tour;
   route: Route;
+  map: Leaflet.Map;
+  key: string;
+  scale: number;
+  path: Path;
+  matcher: Matcher;
+  landmarks: Landmark[];
+  shownPlace: number | null;
+  isKept?: boolean;
+  readonly place: number;
+  readonly remaining: number;
+  readonly passage: Passage;
+  readonly step: Step;
+  readonly blocked: Step;
+  readonly canSkip: boolean;
+  readonly nextSkip: Skip;
+  readonly skips: Skip[];
+  readonly tally: { served: number; left: number };
+  after(step: Step): Step;
+  haltFrom(place: number): Step | undefined;
+  update(fix: Fix): void;
+  resume(joined: number, place: number, time: number): void;
+  pass(halt: Step): void;
+  skip(skip: Skip): void;
+  back(): void;
+  hasPassed(place: number): boolean;
+  isSkippedAt(place: number): boolean;
+  isDriven(passage: Passage): boolean;
   isMissed(passage: Passage): boolean;
+  toGeoJson(): { type: string; features: object[] };
 }

@@ -3,13 +3,14 @@
 import { PageAddress } from "./address.js";
 import { addCredits, offerTiles } from "./background.js";
 import {
-  Journey, TourLayer, along, boxAround, boxOfStep, boxOfTour, buildFollowing, buildLegend, buildPlayer, buildTripStrip, byId,
+  Journey, TourLayer, along, boxAround, boxOfStep, boxOfTour, buildLegend, buildPlayer, buildTripStrip, byId,
   describe, fitBox, isShown, lengthOf, passagesAlong, readTour, recall, reveal, stepsFrom, thingAt,
 } from "./classic.js";
 import { buildPanel } from "./desk/panel.js";
 import { describeStops } from "./desk/stop_rows.js";
 import { languageTag } from "./language.js";
 import { preparePrinting } from "./paper/sheets.js";
+import { buildFollowing } from "./road/following.js";
 
 /** @import { Actions, Change, Link, Route, State, Step, Thing } from "./types.js" */
 

@@ -13,6 +13,12 @@ export function stopTitle({ order }) {
 }
 
 /** @param {Stop} stop */
+export function sidedTitle(stop) {
+  if (stop.side > 0) return gettext("Stop {number} on the right", { number: stop.order });
+  return stop.side < 0 ? gettext("Stop {number} on the left", { number: stop.order }) : stopTitle(stop);
+}
+
+/** @param {Stop} stop */
 export function sideText({ side }) {
   return side > 0 ? gettext("on the right") : side < 0 ? gettext("on the left") : "";
 }

@@ -11,8 +11,45 @@ export interface Shape {
 }
 
 export interface Link extends Shape {
+  index: number;
   name: string;
   passages: Passage[];
+  tail: number;
+  head: number;
+  /** The directions that one-way rules allow, and those of them open to the vehicle: 1 forward, plus 2 backward. */
+  legal: number;
+  open: number;
+  /** What a metre of it counts for in a way back. */
+  factor: number;
+  roundabout: 0 | 1;
+}
+
+export interface Instruction {
+  icon: string;
+  instruction: string;
+}
+
+/** A position in metres at a time in seconds. The direction is a unit vector. */
+export interface Fix extends Point {
+  time: number;
+  accuracy: number | null;
+  speed: number | null;
+  direction: Point | null;
+}
+
+/** A stretch of a route that is left out, where the vehicle was then, and the arcs that are blocked. */
+export interface Skip {
+  from: number;
+  to: number;
+  was: number;
+  arcs: number[];
+}
+
+/** A stop, or the step at a facility, with its place along the route. */
+export interface Landmark {
+  place: number;
+  stop?: Stop;
+  step?: Step;
 }
 
 export interface Passage {
@@ -79,6 +116,8 @@ export interface Stop extends Shape {
   side: number;
   arrival: string;
   problem: string;
+  /** What `--done` knows it by. */
+  key: string;
   /** The user's own cells, one for each of the tour's `stopColumns`. */
   row: string[];
 }
@@ -116,6 +155,9 @@ export interface Tour {
   colours: { deadhead: string; unserved: string; facility: string };
   tiles: { url: string; osm: boolean } | null;
   links: Link[];
+  /** The runs of arcs that turn restrictions forbid. */
+  bans: number[][];
+  uTurnMetres: number;
   steps: Step[];
   routes: Route[];
   unserved: UnservedStreet[];

@@ -8,8 +8,10 @@ const AT_THE_CORNER_M = 35;
 class Journey {
   // Stretches [from, to] of the route, in order and apart.
   #driven = [];
-  // Each skip's `from` and `to` along the route, and the place where the vehicle `was`.
+  // Each skip's `from` and `to` along the route, and the place where the vehicle `was`. Its `arcs` are the blocked ones.
   #skips = [];
+  // If set, the place that is shown instead of the matcher's, which wanders.
+  shownPlace = null;
 
   constructor(tour, route, map) {
     Object.assign(this, { tour, route, map, key: Journey.keyOf(tour, route), scale: metresPerUnit(map, route.box) });
@@ -18,6 +20,8 @@ class Journey {
     this.path = new Path(this.#measure(), cycle);
     this.matcher = new Matcher(this.path, { pace: this.path.length / Math.max(route.seconds, 1), cycle });
     this.landmarks = this.#placeLandmarks();
+    this.halts = route.steps.filter((step) => step.facility);
+    this.matcher.halts = this.halts.map((step) => step.from);
     const kept = recall(this.key);
     if (kept) [this.#driven, this.#skips, this.matcher.memory] = [kept.driven, kept.skips, kept.matcher];
     this.#bar();
@@ -48,23 +52,34 @@ class Journey {
     return line;
   }
 
-  // Where the crew has to halt, in order: each with its `place`, a `title` to show and say, and a `detail`.
-  // A facility has a `step` too, whose instruction is what is said.
+  // Where the crew has to halt, in order: each with its `place`, and its `stop` or the `step` at a facility.
   #placeLandmarks() {
     const stops = this.route.stops.filter((stop) => stop.points.length);
-    const landmarks = stops.map(({ points: [x, y], passage, order, row }) => ({
-      place: this.path.nearest({ x: x * this.scale, y: y * this.scale }, passage.from, passage.to),
-      title: `Stop ${order}`,
-      detail: row.map((cell, i) => `${this.tour.stopColumns[i].name}: ${cell}`).join(" · "),
+    const landmarks = stops.map((stop) => ({
+      place: this.path.nearest({ x: stop.points[0] * this.scale, y: stop.points[1] * this.scale }, stop.passage.from, stop.passage.to),
+      stop,
     }));
     const halts = this.route.steps.filter((step) => step.facility);
-    landmarks.push(...halts.map((step) => ({ place: step.from, title: step.facility.title, detail: step.instruction, step })));
+    landmarks.push(...halts.map((step) => ({ place: step.from, step })));
     return landmarks.sort((a, b) => a.place - b.place);
   }
 
   // The place within one lap.
   get place() {
-    return this.#inLap(this.matcher.place);
+    return this.#inLap(this.#current);
+  }
+
+  get #current() {
+    return this.shownPlace ?? this.matcher.place;
+  }
+
+  get skips() {
+    return this.#skips.map((skip) => ({ arcs: [], ...skip }));
+  }
+
+  // The first visit to a facility from a place on.
+  haltFrom(place) {
+    return this.halts.find((step) => step.from >= place);
   }
 
   #inLap(place) {
@@ -84,7 +99,7 @@ class Journey {
 
   // The distance to the end, which on a cycle is where it was joined.
   get remaining() {
-    return Math.min(this.matcher.end - this.matcher.place, this.path.length);
+    return Math.min(this.matcher.end - this.#current, this.path.length);
   }
 
   // The step after one. The arrival is passed over if the lap goes on.
@@ -98,6 +113,20 @@ class Journey {
     const stretch = this.matcher.update(fix);
     if (stretch) for (const [from, to] of this.#laps(...stretch)) this.#drive(from, to);
     this.#keep();
+  }
+
+  // The vehicle has joined the route at one place, and driven on to another.
+  resume(joined, place, time) {
+    const start = this.matcher.followsOn(joined) ? Math.min(this.matcher.place, joined) : joined;
+    for (const [from, to] of this.#laps(start, place)) this.#drive(from, to);
+    if (this.matcher.fresh) this.matcher.end = joined + this.path.length;
+    this.matcher.resumeAt(place, time);
+    this.#keep();
+  }
+
+  // The vehicle has been to a facility.
+  pass(halt) {
+    this.#moveTo(halt.from + 0.01);
   }
 
   // A stretch as one or two within the lap.
@@ -116,6 +145,14 @@ class Journey {
   isDriven({ from, to }) {
     const overlap = ([start, end]) => Math.max(Math.min(end, to) - Math.max(start, from), 0);
     return !this.#isSkipped({ from, to }) && isMostlyDriven(to - from, to - from - sumOf(this.#driven.map(overlap)));
+  }
+
+  hasPassed(place) {
+    return this.#driven.some(([from, to]) => from - NEAR_M <= place && place <= to + NEAR_M);
+  }
+
+  isSkippedAt(place) {
+    return this.#isSkipped({ from: place, to: place });
   }
 
   #isSkipped({ from, to }) {
@@ -137,19 +174,31 @@ class Journey {
     const { step } = this;
     const next = this.after(step);
     const atCorner = step.to - this.place < Math.min(AT_THE_CORNER_M, this.place - step.from);
-    return atCorner && next?.passages.length ? next : step;
+    // Before a dead end, it is the last metres that are blocked, and not the way out.
+    const leadsOn = next?.passages.length && next.passages[0].link !== step.passages.at(-1)?.link;
+    return atCorner && leadsOn ? next : step;
   }
 
-  // Leaves out the rest of a street, and the way back along it.
-  skip() {
-    const { blocked, matcher, place } = this;
+  // A skip ends just short of a facility, and nothing is then left to skip before it.
+  get canSkip() {
+    return !this.matcher.arrived && !(this.haltFrom(this.#current)?.from < this.#current + 1);
+  }
+
+  // The rest of a street and the way back along it, but no visit to a facility.
+  get nextSkip() {
+    const { blocked, place } = this;
     const { passages } = this.route;
     const ahead = blocked === this.step ? blocked.passages.filter(({ to }) => to > place) : blocked.passages;
     const links = new Set(ahead.map((passage) => passage.link));
     let last = passages.indexOf(ahead.at(-1));
-    while (links.has(passages[last + 1]?.link)) last++;
-    const lap = matcher.place - place + (blocked.index < this.step.index ? this.path.length : 0);
-    const skip = { from: lap + ahead[0].from, to: lap + passages[last].to, was: matcher.place };
+    const halt = this.haltFrom(this.#current)?.from ?? Infinity;
+    while (links.has(passages[last + 1]?.link) && passages[last].to < halt) last++;
+    const lap = this.#current - place + (blocked.index < this.step.index ? this.path.length : 0);
+    const arcs = ahead.map(({ link, forward }) => 2 * link.index + 1 - forward);
+    return { from: lap + ahead[0].from, to: Math.min(lap + passages[last].to, halt - 0.02), was: this.#current, arcs };
+  }
+
+  skip(skip) {
     this.#skips.push(skip);
     this.#moveTo(skip.to + 0.01);
   }
@@ -161,13 +210,14 @@ class Journey {
     const skip = this.#skips.at(-1);
     const moves = this.route.steps.filter((each) => each.passages.length);
     const previous = moves.at(step === moves[0] && !this.path.cycle ? 0 : moves.indexOf(step) - 1);
-    const start = matcher.place - this.#inLap(place - previous.from) + 0.01;
+    const start = this.#current - this.#inLap(place - previous.from) + 0.01;
     const target = skip && start < skip.to && skip.to <= matcher.place + 1 ? skip.was : start;
     this.#skips = this.#skips.filter(({ to }) => to <= target);
     this.#moveTo(Math.max(target, matcher.end - this.path.length));
   }
 
   #moveTo(place) {
+    this.shownPlace = null;
     this.matcher.moveTo(place);
     this.#bar();
     this.#keep();

@@ -20,8 +20,8 @@ const REJOIN_AHEAD_M = 1200;
 const MOST_UNSEEN_M = 3000;
 // A direct way by street is up to this much longer than the straight line.
 const WINDING = 1.3;
-// A rejoining counts once the vehicle has followed the route for a distance between these two.
-const PROOF_M = { least: 25, most: 350 };
+// A rejoining counts once the vehicle has followed the route for at least this distance.
+const PROOF_M = 25;
 // The way through a gap in the fixes counts once the route has been followed this far after it.
 const GAP_PROOF_M = 120;
 // For this distance after a leap ahead, the vehicle may still come back to where it left the route.
@@ -33,6 +33,8 @@ const ARRIVED_M = 15;
 class Matcher {
   // Whether the vehicle is on the route. If not, `place` is where it should rejoin.
   onRoute = false;
+  // Whether it is being led back. The later streets that this takes it along are then no sign of a shortcut.
+  isLed = false;
   #hypotheses = [];
   #last = null;
   // While joining, the first pass from this place on is taken.
@@ -51,6 +53,8 @@ class Matcher {
     Object.assign(this, { path, cycle, place: 0, end: path.length, speeds: new SpeedModel(pace), pace });
     // Stretches [from, to] that are not to be matched.
     this.barred = [];
+    // The places of halts, which are passed only by driving through them.
+    this.halts = [];
     // Whether any pass will do, and whether the lap then starts from there.
     this.joining = this.fresh = cycle;
   }
@@ -67,7 +71,12 @@ class Matcher {
 
   set memory({ place, end, joining, fresh, time }) {
     Object.assign(this, { place, end, joining, fresh });
-    if (joining || time === null) return;
+    if (!joining && time !== null) this.resumeAt(place, time);
+  }
+
+  // Takes it as known that the vehicle was at this place.
+  resumeAt(place, time) {
+    this.moveTo(place);
     this.#last = { ...this.path.at(place), time };
     this.#hypotheses = [new Hypothesis(this, place)];
     this.onRoute = true;
@@ -87,8 +96,19 @@ class Matcher {
     [this.joining, this.#preferred] = [true, this.place];
   }
 
-  canJoin(fix) {
-    return !this.joining && this.#passesFrom(this.place, fix).some((place) => this.#isPossible(place, fix));
+  // Whether the vehicle is on a later street of the route, before any `limit`.
+  canJoin(fix, limit = Infinity) {
+    return !this.joining && this.#passesFrom(this.place, fix).some((place) => place <= limit + NEAR_M && this.#isPossible(place, fix));
+  }
+
+  // Whether rejoining at a place leaves out nothing, or only a tunnel.
+  followsOn(place) {
+    return place - this.place < Math.max(SAME_PASS_M, WINDING * this.#tunnel);
+  }
+
+  // The driver has left the way back, so a pass that the vehicle has already followed for long enough is meant.
+  noteOwnChoice() {
+    for (const each of this.#hypotheses) each.isChosen = each.place >= Math.min(each.start + each.proof, this.#lastProof(each));
   }
 
   // Takes a fix. Returns the stretch [from, to] that it shows to have been driven, if any.
@@ -145,7 +165,7 @@ class Matcher {
     const leap = this.#recentLeap;
     if (!leap || leap.direct) return false;
     if (this.path.distance(this.path.cellOf(leap.from), fix) < NEAR_M) this.#rival ??= new Hypothesis(this, leap.from);
-    if (!this.#rival?.likely || this.#rival.place < leap.from + PROOF_M.least) return false;
+    if (!this.#rival?.likely || this.#rival.place < leap.from + PROOF_M) return false;
     [this.#hypotheses, this.place] = [[this.#rival], this.#rival.place];
     this.#leap = this.#rival = this.#gap = null;
     return true;
@@ -173,9 +193,9 @@ class Matcher {
     const start = best.start < SAME_PASS_M ? 0 : best.start;
     if (this.fresh) this.end = start + this.path.length;
     const expected = Math.abs(best.start - this.#preferred) < SAME_PASS_M;
-    const needed = expected ? PROOF_M.least : this.#hypotheses.length === 1 ? SETTLED_M.least : SETTLED_M.most;
+    const needed = expected ? PROOF_M : this.#hypotheses.length === 1 ? SETTLED_M.least : SETTLED_M.most;
     const followed = best.place - best.start;
-    if (!best.likely || followed < PROOF_M.least) return null;
+    if (!best.likely || followed < PROOF_M) return null;
     if (followed >= needed) {
       this.joining = this.fresh = false;
       this.#hypotheses = [best];
@@ -202,7 +222,7 @@ class Matcher {
     for (const place of this.path.passesNear(fix, NEAR_M, from, to)) {
       if (this.#hypotheses.some((each) => Math.abs(each.place - place) < SAME_PASS_M)) continue;
       const proof = Math.min(...origins.map((origin) => proofNeeded(place - origin, travelled(origin))));
-      const unbroken = place - this.place < Math.max(SAME_PASS_M, WINDING * this.#tunnel);
+      const unbroken = this.followsOn(place);
       Object.assign(this.#suppose(place, fix) ?? {}, { proof, unbroken });
     }
     if (!this.#hypotheses.length) this.#tunnel = 0;
@@ -211,6 +231,7 @@ class Matcher {
     const [found] = this.#hypotheses.filter((each) => each.likely).sort((a, b) => a.proof - b.proof);
     if (!found || found.place < Math.min(found.start + found.proof, this.#lastProof(found))) return null;
     const left = this.place;
+    if (this.isLed && !found.unbroken && !found.isChosen && found.start - left > this.#unseen) return null;
     if (leap && Math.abs(found.start - leap.from) < REJOIN_BEHIND_M) this.#leap = null;
     else if (!found.unbroken) this.#leap = { from: Math.min(...origins), to: found.start, direct: found.start - left < travelled(left) };
     [this.#hypotheses, this.place, this.onRoute] = [[found], found.place, true];
@@ -229,7 +250,8 @@ class Matcher {
   }
 
   #suppose(place, fix) {
-    if (!this.#isPossible(place, fix)) return null;
+    const halt = this.halts.find((each) => each >= this.place) ?? Infinity;
+    if (place > halt + NEAR_M + this.#unseen || !this.#isPossible(place, fix)) return null;
     const hypothesis = new Hypothesis(this, place);
     hypothesis.update(fix, 0);
     this.#hypotheses.push(hypothesis);
@@ -243,5 +265,5 @@ class Matcher {
 function proofNeeded(ahead, travelled) {
   const beyond = Math.max(Math.abs(ahead) - SAME_PASS_M, 0);
   const unexplained = ahead < 0 ? beyond : Math.max(beyond - travelled, 0);
-  return Math.min(PROOF_M.least + 0.1 * beyond + 1.5 * unexplained, PROOF_M.most);
+  return PROOF_M + 0.1 * beyond + 1.5 * unexplained;
 }

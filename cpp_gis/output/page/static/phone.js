@@ -1,15 +1,6 @@
 // What following needs of the phone: positions, a lit screen, a voice, storage and a way to save a file.
 
-const NO_POSITION = {
-  insecure: ["No position at this address", "Browsers give positions only to pages from an https:// address. Put this page on one, and open it there."],
-  absent: ["No position in this viewer", "This looks like a preview. Open the page in Chrome, Safari or Firefox, from an https:// address."],
-  framed: ["No position inside another page", "Open tour.html in a browser tab of its own, from an https:// address."],
-  file: ["No position for this file", "Allow location if the browser asks. Many phones refuse it to a file or a mail attachment: then open the page from an https:// address."],
-  refused: ["Location is not allowed", "Allow location for this page in the browser's site settings, and for the browser in the phone's settings. Then try again."],
-  unavailable: ["No position yet", "Turn on location in the phone's settings, and go where the sky is in view."],
-};
-
-// Calls `onPosition` with each position, and `onTrouble` with a key of NO_POSITION. Returns how to stop.
+// Calls `onPosition` with each position, and `onTrouble` with a key of `troubleText`. Returns how to stop.
 function watchPositions(onPosition, onTrouble) {
   if (!isSecureContext || !navigator.geolocation) {
     onTrouble(location.protocol === "http:" && !isSecureContext ? "insecure" : "absent");
@@ -63,22 +54,23 @@ function bestVoice(voices, language) {
     // Android writes en_GB.
     const tag = voice.lang.replace("_", "-").toLowerCase();
     const isPlain = !NOVELTY_IDENTIFIER.test(voice.voiceURI) && !NOVELTY_NAME.test(voice.name);
-    const qualities = [tag.split("-")[0] === language, isPlain, tag === navigator.language.toLowerCase(), voice.default];
+    const qualities = [isPlain, tag === language.toLowerCase(), tag === navigator.language.toLowerCase(), voice.default];
     return qualities.reduce((sum, has) => 2 * sum + (has ? 1 : 0), 0);
   };
   return [...voices].sort((a, b) => merit(b) - merit(a))[0];
 }
 
 // Only with a voice on the phone itself: any other would send the names of the streets to a server.
-function say(text) {
-  if (!window.speechSynthesis) return;
+// Returns the utterance, or null if there is no such voice for the language.
+function say(text, tag) {
+  if (!window.speechSynthesis) return null;
+  const [language] = tag.split("-");
   const voices = speechSynthesis.getVoices();
-  const local = voices.filter((voice) => voice.localService);
-  if (voices.length && !local.length) return;
-  const voice = bestVoice(local, "en");
-  // A prompt that has to wait would come too late.
-  if (speechSynthesis.pending) hush();
-  speechSynthesis.speak(Object.assign(new SpeechSynthesisUtterance(text), { lang: "en" }, voice && { voice }));
+  const voice = bestVoice(voices.filter((each) => each.localService && each.lang.split(/[-_]/)[0] === language), tag);
+  if (voices.length && !voice) return null;
+  const utterance = Object.assign(new SpeechSynthesisUtterance(text), { lang: tag }, voice && { voice });
+  speechSynthesis.speak(utterance);
+  return utterance;
 }
 
 const hush = () => window.speechSynthesis?.cancel();

@@ -3,7 +3,7 @@
 function readTour(data, map) {
   const read = (columns) => rowsOf(columns, readLines(columns.lines, data.unitsPerDegree, map));
   const links = read(data.links);
-  for (const link of links) link.passages = [];
+  links.forEach((link, index) => Object.assign(link, { index, passages: [] }));
   const passages = rowsOf(data.passages, data.passages.link.map(() => ({})));
   const steps = rowsOf(data.steps, data.steps.number.map((_, index) => ({ index })));
   const routes = data.routes.map((route) => ({ ...route, steps: [], stops: [] }));
