@@ -182,7 +182,7 @@ def test_cancel_keeps_the_best_plan_so_far(desktop, tmp_path):
 
     assert "The search was stopped early" in run["log"]
     assert any(0 < share < 100 for share in run["progress"])
-    assert_sound(tmp_path, cpp_gis.sample_path())
+    assert_sound(tmp_path, cpp_gis.sample_path(), routes=3)
     assert {path.suffix for path in tmp_path.glob("tour*")} == {".geojson", ".tcx"}
     tour = run["layers"]["Tour"]
     assert len(tour["rows"]) == len(gpd.read_file(tmp_path / "tour.geojson"))
