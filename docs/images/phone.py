@@ -18,12 +18,7 @@ plan = cpp_gis.plan_tour(streets, start=(60.1677, 24.9475), time_limit=0)
 passages = plan.to_geodataframe()
 fixes = drive(passages, Conditions(noise_m=3, detour_every_m=np.inf, gap_every_m=np.inf), seed=0)
 long = passages.index[(passages["length_m"] > 100) & passages["serve"]]
-first, second = (int(fixes.index[fixes["row"] == row][3]) for row in long[[2, 5]])
-astray = fixes[second : second + 12].assign(
-    latitude=fixes["latitude"][second],
-    longitude=fixes["longitude"][second] + 0.0002 * np.arange(12),
-    heading=90,
-)
+first, second = (int(fixes.index[fixes["row"] == row][3]) for row in long[[2, 3]])
 
 screens = []
 with sync_playwright() as playwright:
@@ -35,9 +30,12 @@ with sync_playwright() as playwright:
     )
     page.goto("https://depot.invalid/tour.html")
     page.click("#follow")
-    for part, scheme in [(fixes[:first], "light"), (fixes[first:second], "dark"), (astray, "light")]:
+    for part, scheme in [(fixes[:first], "light"), (fixes[first:second], "dark"), (None, "light")]:
         page.emulate_media(color_scheme=scheme)
-        replay(page, part)
+        if part is None:
+            page.click("#skip")
+        else:
+            replay(page, part)
         page.wait_for_timeout(1500)
         screens.append(Image.open(io.BytesIO(page.screenshot())))
 

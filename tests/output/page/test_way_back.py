@@ -133,6 +133,13 @@ def test_a_driver_in_the_skipped_street_turns_round(follow):
     assert way_back(page, driver) == "aefb"
 
 
+def test_a_skipped_one_way_street_is_left_by_the_first_open_side_street(follow):
+    page, driver = follow(grid("abcdh", oneways=["abcd"], closed=["bf"], profile="drive"))
+    driver.go(*at("ab", 0.4))
+    page.click("#skip")
+    assert way_back(page, driver) == "bcghd"
+
+
 def test_what_lies_behind_a_skipped_street_is_left_out_with_it(follow):
     places = {"a": A, "b": B, "c": C, "s": S, "t": (200, 150)}
     streets = [Street("ab", "North"), Street("bs", "Spur"), Street("st", "Yard"), Street("bc", "East")]

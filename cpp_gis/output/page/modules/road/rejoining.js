@@ -118,8 +118,10 @@ function rejoiningWithout(network, journey, position, place, skips) {
   const halt = journey.haltFrom(place) ?? null;
   const legs = legsBetween(journey, place, halt?.from ?? journey.matcher.end);
   const own = new Set(legs.map(({ passage }) => arcOf(passage)));
+  const unavoidable = arcsToWayOut(network, position, skips);
   /** @param {number} arc */
   function costOf(arc) {
+    if (unavoidable.includes(arc)) return LAST_CHOICE_M;
     if (skipped.has(arc >> 1)) return Infinity;
     return network.length(arc) * (own.has(arc) ? OWN_FACTOR : network.linkOf(arc).factor);
   }
@@ -194,7 +196,7 @@ function legsBetween({ route, path }, from, to) {
 
 /**
  * The vehicle can go on or turn round, also to leave a street that it should not be in.
- * It goes on towards a blockage only on a one-way street, and then only as far as the next junction.
+ * It goes on towards a blockage only on a one-way street.
  * @param {Network} network
  * @param {Position} position
  * @param {Skip[]} skips
@@ -207,6 +209,17 @@ function startsFrom(network, { arc, metres, facing }, skips) {
   ]
     .filter((start) => network.isLegal(start.arc) && !(blocked.has(start.arc) && network.isLegal(start.arc ^ 1)))
     .map((start) => (network.isOpen(start.arc) ? start : { ...start, cost: start.cost + LAST_CHOICE_M }));
+}
+
+/**
+ * A vehicle in a skipped one-way street has to go on to the first way out, if one comes before the street's end.
+ * @param {Network} network
+ * @param {Position} position
+ * @param {Skip[]} skips
+ */
+function arcsToWayOut(network, { arc }, skips) {
+  const blocked = skips.at(-1)?.arcs ?? [];
+  return blocked.includes(arc) && !network.isLegal(arc ^ 1) ? blocked.slice(blocked.indexOf(arc) + 1, -1) : [];
 }
 
 /**
