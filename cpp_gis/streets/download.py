@@ -1,7 +1,7 @@
 """Streets, addresses and place boundaries from OpenStreetMap's services."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -21,7 +21,7 @@ from cpp_gis.streets.from_osm import streets_from_osm
 from cpp_gis.streets.model import Excerpt, Profile, Streets
 from cpp_gis.streets.profiles import check_profile
 from cpp_gis.streets.remote import queries
-from cpp_gis.streets.remote.cache import cached, first_part
+from cpp_gis.streets.remote.cache import cached, first_part, has_entry
 from cpp_gis.streets.surroundings import Points, Surroundings
 from cpp_gis.units import parse_point
 
@@ -87,7 +87,7 @@ def download_streets(
 
 
 def _excerpt(area: Area, profile: Profile, refresh: bool, reach: Sequence[Point], margin_m: float) -> Streets:
-    surroundings = _surroundings(area, list(reach), margin_m)
+    surroundings = _surroundings(area, list(reach), margin_m, partial(_street_requests, profile), refresh)
     address_margin_m = max(margin_m, ADDRESS_MARGIN_M)
     return replace(
         _download(surroundings, profile, refresh),
@@ -99,8 +99,19 @@ def _excerpt(area: Area, profile: Profile, refresh: bool, reach: Sequence[Point]
     )
 
 
-def _surroundings(polygon: Area, reach: list[Any], margin_m: float) -> Surroundings:
+def _surroundings(
+    polygon: Area, reach: list[Any], margin_m: float, requests_for: Callable[[Area], list[str]], refresh: bool
+) -> Surroundings:
+    """Draw what to download. If only an earlier release has downloaded it, keep the outline that it drew."""
+
+    def is_stored(drawn: Surroundings) -> bool:
+        return any(map(has_entry, requests_for(drawn.outline)))
+
     surroundings = Surroundings.of(polygon, reach, margin_m)
+    if not (refresh or is_stored(surroundings)):
+        former = Surroundings.as_formerly_drawn(polygon, reach, margin_m)
+        if is_stored(former):
+            return former
     if surroundings.size_km2 <= limits.MAX_DOWNLOAD_KM2:
         return surroundings
     is_widened = margin_m > ADDRESS_MARGIN_M
@@ -142,8 +153,8 @@ def _download(surroundings: Surroundings, profile: Profile, refresh: bool) -> St
     def use(reply: Any) -> Streets:
         return streets_from_osm(_parse(reply, STREETS), profile, "The area")
 
-    former = [_request(*pair) for pair in queries.former_street_queries(surroundings.outline, profile)]
-    return cached(_request(ways, relations), fetch, use, refresh, former)
+    request, *former = _street_requests(profile, surroundings.outline)
+    return cached(request, fetch, use, refresh, former)
 
 
 def download_addresses(
@@ -152,15 +163,26 @@ def download_addresses(
     """Download all addresses in and around an area. The request holds the outline, and no one's address."""
     from cpp_gis.streets.remote.services import OVERPASS, ask_overpass
 
-    surroundings = _surroundings(area, list(reach), margin_m)
+    surroundings = _surroundings(area, list(reach), margin_m, _address_requests, refresh)
     query = queries.address_query(surroundings.outline)
 
     def fetch() -> dict[str, Any]:
         log.info("Downloading the area's addresses from %s", OVERPASS.url)
         return ask_overpass(query, surroundings.size_km2)
 
-    former = [_request(query) for query in queries.former_address_queries(surroundings.outline)]
-    return cached(_request(query), fetch, lambda reply: _parse(reply, ADDRESSES), refresh, former)
+    request, *former = _address_requests(surroundings.outline)
+    return cached(request, fetch, lambda reply: _parse(reply, ADDRESSES), refresh, former)
+
+
+def _street_requests(profile: Profile, outline: Area) -> list[str]:
+    """List today's request for streets, and then those of earlier releases."""
+    pairs = [queries.street_queries(outline, profile), *queries.former_street_queries(outline, profile)]
+    return [_request(*pair) for pair in pairs]
+
+
+def _address_requests(outline: Area) -> list[str]:
+    """List today's request for addresses, and then those of earlier releases."""
+    return list(map(_request, [queries.address_query(outline), *queries.former_address_queries(outline)]))
 
 
 def _request(*statements: str) -> str:

@@ -28,8 +28,8 @@ PORT = 28417
 STOPS = "customer,lat,lon\nA,47.99915,11.001\nB,47.99915,11.006\n"
 START = (47.9991007, 11.0)
 # Beyond the margin of a download, so that the way there is fetched too.
-# For most depots the corners of the outline, and so the name of the cache entry, hang on the last bit of a
-# sine, which differs between processors. For this one they do not.
+# In the first two releases the corners of most outlines, and so the name of the cache entry, hung on the last
+# bit of a sine, which differs between processors. For this depot they did not.
 DEPOT = (48.015, 10.998)
 VILLAGE = TOWN.parent / "reported" / "houses.osm"
 ADDRESSES = VILLAGE.with_suffix(".csv")

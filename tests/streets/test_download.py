@@ -11,15 +11,18 @@ import shapely
 
 import cpp_gis
 from cpp_gis.errors import DownloadError, InputError
+from cpp_gis.files.geodesy import LocalProjection
 from cpp_gis.streets.download import download_addresses, download_streets, place_boundary
 from cpp_gis.streets.read import read_streets
 from cpp_gis.streets.samples import sample_path
+from cpp_gis.streets.surroundings import Surroundings
 from tests.fake_services import FakeServices, Reply, as_json, busy
 from tests.files.test_osm import TOWN_WITH_ADDRESSES, assert_are_the_addresses
 from tests.streets.sketch import osm_xml, way
 
 TOWN = Path(__file__).parents[1] / "inputs" / "no-left-turn.osm"
 BOX = (10.999, 47.998, 11.007, 48.001)
+DEPOT = (48.012, 11.0)
 
 
 @pytest.fixture
@@ -253,6 +256,37 @@ def test_a_download_of_the_last_release_is_found_when_the_query_has_changed(serv
     services.stop()
     monkeypatch.setattr("cpp_gis.streets.remote.queries.highway_classes", lambda _: ["raceway"])
     assert len(download_streets(area=BOX).links) == 5
+
+
+def test_a_download_is_found_by_a_processor_that_rounds_otherwise(services, monkeypatch):
+    download_streets(area=BOX, reach=[DEPOT])
+    services.stop()
+    project = LocalProjection.project
+    for step in range(1, 11):
+        scale = 1 + step * 1e-15
+        monkeypatch.setattr(LocalProjection, "project", lambda *given, scale=scale: scale * project(*given))
+        assert len(download_streets(area=BOX, reach=[DEPOT]).links) == 5
+
+
+def test_a_download_with_the_outline_of_a_release_serves_until_it_is_refreshed(services, monkeypatch):
+    area = shapely.box(*BOX)
+    depots = [(48.012, 11 + step / 1000) for step in range(20)]
+    former = {depot: Surroundings.as_formerly_drawn(area, [depot], 1000).outline for depot in depots}
+    depot = next(
+        d for d in depots if not Surroundings.of(area, [d], 1000).outline.equals_exact(former[d], 1e-5)
+    )
+    with monkeypatch.context() as patch:
+        patch.setattr(Surroundings, "of", Surroundings.as_formerly_drawn)
+        download_streets(area=BOX, reach=[depot]).address_source()
+    services.requests.clear()
+
+    streets = download_streets(area=BOX, reach=[depot])
+    streets.address_source()
+    assert streets.excerpt.outline == former[depot]
+    assert not services.requests
+
+    refreshed = download_streets(area=BOX, reach=[depot], refresh=True).excerpt.outline
+    assert download_streets(area=BOX, reach=[depot]).excerpt.outline == refreshed != former[depot]
 
 
 @pytest.mark.parametrize(

@@ -53,6 +53,13 @@ def cached(
     return result
 
 
+def has_entry(request: str) -> bool:
+    """Tell whether a reply to a request is stored, be it sound or not."""
+    with suppress(OSError):
+        return _entry(request).exists()
+    return False
+
+
 @contextmanager
 def first_part(request: str, fetch: Callable[[], Any]) -> Iterator[Any]:
     """Give the first reply of a download. If the block then fails, the next try need not ask for it again."""
