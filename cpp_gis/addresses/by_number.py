@@ -5,13 +5,16 @@ from itertools import combinations
 from cpp_gis.addresses.choosing import Candidate, choose
 from cpp_gis.addresses.found import Doubt, Found, not_found
 from cpp_gis.addresses.houses.localities import Locality
-from cpp_gis.addresses.houses.model import House
+from cpp_gis.addresses.houses.model import House, apart_m
 from cpp_gis.addresses.houses.numbering import Numbering
 from cpp_gis.addresses.houses.register import Register
 from cpp_gis.addresses.text.house_numbers import WIDEST_RANGE, HouseNumber, TypedNumber, mapped_numbers
 from cpp_gis.addresses.text.tidying import MOST_LETTERS
 from cpp_gis.addresses.text.words import words_of
 from cpp_gis.files.addresses import Address
+
+# The numbers of one building are this near each other.
+ONE_BUILDING_M = 50.0
 
 
 def find_number(
@@ -42,6 +45,8 @@ def find_number(
     if chosen is None:
         return found
     if has_two_meanings and len(placed) == 1 and (is_pair or placed != {0}):
+        found = found.doubted(Doubt.TWO_WAYS)
+    if not is_exact and _ends_elsewhere(typed.number, chosen, numberings):
         found = found.doubted(Doubt.TWO_WAYS)
     if len(numberings) > 1 and not locality.agreement(chosen).confirms:
         found = found.doubted(Doubt.NAMESAKE)
@@ -80,3 +85,11 @@ def _spelt_as_typed(houses: list[House], address: Address) -> list[House]:
 def _is_likely_a_flat(typed: TypedNumber) -> bool:
     """Tell whether the first of two numbers is more likely a flat's than a house's, as in 4-860 Birch St."""
     return len(typed.meanings) == 2 and typed.meanings[1].first - typed.meanings[0].first > WIDEST_RANGE
+
+
+def _ends_elsewhere(number: HouseNumber, chosen: House, numberings: list[Numbering]) -> bool:
+    """Tell whether a range ends at another building, so that 4-12 may be flat 4 of that one."""
+    if not number.covers:
+        return False
+    last = [house for numbering in numberings for house in numbering.including(number.halves[1])]
+    return bool(last) and all(apart_m(chosen, house) > ONE_BUILDING_M for house in last)

@@ -65,6 +65,8 @@ def find_reading(register: Register, reading: Reading, address: Address) -> Foun
     found = _find_whole_street(register, reading, locality, numberings)
     if not reading.number and _has_name_before(register, reading):
         return found.doubted(Doubt.UNKNOWN_PLACE)
+    if not reading.number and FLAT.search(reading.before):
+        return found.doubted(Doubt.NUMBER)
     return found
 
 

@@ -59,12 +59,39 @@ def test_a_czech_number_that_two_houses_have_is_listed(czech):
     assert "several places" in look_up(czech, "Lipová 18")
 
 
+def test_a_number_that_is_marked_as_the_conscription_number_is_no_other(czech):
+    assert look_up(czech, "Lipová č.p. 18") == ("house", 20, 350)
+    assert look_up(czech, "Lipová čp. 14")[0] == "street"
+
+
+def test_a_double_number_needs_no_tags_for_its_parts(village):
+    index = with_houses(village, "1203/2", "77/4", "640/6", "1190/8", "4/12", "655/14")
+    assert look_up(index, "Elm Road 4") == ("house", 100, 20)
+    assert look_up(index, "Elm Road 4/12") == ("house", 250, 20)
+    assert look_up(index, "Elm Road 10") == ("between", 225, 20)
+
+
+def test_a_unit_in_the_map_is_not_taken_for_a_house(village):
+    index = with_houses(village, 2, 6, 20, 38, "4/40", 42)
+    assert look_up(index, "4 Elm Road") == ("between", 75, 20)
+    assert look_up(index, "40 Elm Road") == look_up(index, "4/40 Elm Road") == ("house", 250, 20)
+
+
+def test_a_stair_after_the_slash_is_not_taken_for_a_house(village):
+    index = with_houses(village, 2, 6, 20, 38, "40/4", 42)
+    assert look_up(index, "Elm Road 4") == ("between", 75, 20)
+    assert look_up(index, "Elm Road 40") == ("between", 250, 20)
+
+
 def test_only_the_numbers_along_the_street_give_estimates(czech):
     assert look_up(czech, "Lipová 16") == ("between", 20, 100)
     assert look_up(czech, "Lipová 90")[0] != "between"
 
 
-@pytest.mark.parametrize("text", ["#4-124 Elm Road", "Unit 4-124 Elm Road", "U4/124 Elm Road"])
+@pytest.mark.parametrize(
+    "text",
+    ["#4-124 Elm Road", "Unit 4-124 Elm Road", "U4/124 Elm Road", "124 #4 Elm Road", "124 Apt. 4 Elm Road"],
+)
 def test_a_marked_unit_before_the_house(village, text):
     assert look_up(with_houses(village, 4, 124), text) == ("house", 100, 20)
 
@@ -75,6 +102,22 @@ def test_a_unit_is_not_taken_for_a_house_that_the_map_lacks(village):
 
 def test_a_number_after_a_label_is_doubted(village):
     assert "read in two ways" in warnings_for(with_houses(village, 5), "Studio 5, Elm Road")
+
+
+@pytest.mark.parametrize("text", ["Shop 4 Elm Road", "Lot 4 Elm Road", "4-12 Elm Road"])
+def test_a_number_that_may_be_a_units_is_doubted(village, text):
+    index = with_houses(village, 4, 8, 12)
+    assert "two ways" in warnings_for(index, text)
+
+
+def test_the_range_of_one_building_is_not_doubted(village):
+    village.house("Elm Road", 4, 50, 20)
+    village.house("Elm Road", 8, 70, 20)
+    assert not warnings_for(village.index(), "4-8 Elm Road")
+
+
+def test_a_unit_without_its_house_is_doubted(village):
+    assert "whole street" in warnings_for(with_houses(village, 4), "Unit 4, Elm Road")
 
 
 def test_a_row_spelt_as_one_house_goes_there(village):

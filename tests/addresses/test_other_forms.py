@@ -102,6 +102,13 @@ def test_a_guess_is_warned_of(index, text, doubt):
     assert doubt in warnings_for(index, text)
 
 
+@pytest.mark.parametrize(
+    "text", ["4410 CR 12.5", "4410 County Road 12 1/2", "30 US 20 Alt", "30 US 20 Business"]
+)
+def test_a_road_is_not_taken_for_the_one_whose_number_it_shares(index, text):
+    assert "no such street" in look_up(index, text)
+
+
 def test_streets_meet_across_a_roundabout(village):
     village.street("", (400, 0), (420, -20), (440, 0), (420, 20), (400, 0), junction="roundabout")
     village.street("Oak Avenue", (420, 20), (420, 200))

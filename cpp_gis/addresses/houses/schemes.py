@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from cpp_gis.addresses.houses.model import House
+from cpp_gis.addresses.houses.model import House, apart_m
 from cpp_gis.addresses.text.house_numbers import WIDEST_RANGE, HouseNumber, TypedNumber, mapped_numbers
 
 # The block of conscription numbers, which count a town's houses in the order in which they were built.
 CONSCRIPTION = "č.p. "
+# A house further than this from those of the nearest numbers is out of place among them.
+OUT_OF_PLACE_M = 60.0
 
 _HYPHENATED = re.compile(r"(\d+)[A-Za-z]? ?- ?(\d{2,4}) ?[A-Za-z]?")
 
@@ -70,7 +72,28 @@ class Double(Scheme):
         number = typed.number
         conscription, along = (number, number) if number.second is None else number.halves
         conscription = conscription._replace(block=CONSCRIPTION)
-        return [along, conscription] if self._has_street_numbers else [conscription]
+        if self._has_street_numbers and not (typed.is_conscription and number.second is None):
+            return [along, conscription]
+        return [conscription]
+
+
+class AfterSlash(Scheme):
+    """The house comes after a slash, as in Australia's 2/40, or in a 705/14 whose parts are not tagged."""
+
+    def __init__(self, houses: Iterable[House]) -> None:
+        self._numbers = {number for house in houses for number in self.numbers_of(house)}
+
+    def numbers_of(self, house: House) -> Sequence[HouseNumber]:
+        """List the number after the slash, and the whole."""
+        pair = _with_slash(house)
+        return [pair.halves[1], _in_block(pair, "/")] if pair else super().numbers_of(house)
+
+    def meanings(self, typed: TypedNumber) -> Sequence[HouseNumber]:
+        """List what a row's number can mean."""
+        whole = _in_block(typed.number, "/")
+        if whole in self._numbers:
+            return [whole]
+        return typed.meanings if typed.meanings == (typed.number,) else typed.number.halves[::-1]
 
 
 def scheme_of(houses: Sequence[House], is_map_by_block: bool) -> Scheme:
@@ -79,6 +102,8 @@ def scheme_of(houses: Sequence[House], is_map_by_block: bool) -> Scheme:
         return Double(houses)
     if is_map_by_block or go_by_block(houses):
         return ByBlock(houses)
+    if _count_after_slash(houses):
+        return AfterSlash(houses)
     return Scheme()
 
 
@@ -91,11 +116,44 @@ def go_by_block(houses: Sequence[House]) -> bool:
     return 2 * len(pairs) > len(numbers) and no_ranges >= max(2, len(pairs) / 3)
 
 
-def _in_block(number: HouseNumber) -> HouseNumber:
+def _count_after_slash(houses: Sequence[House]) -> bool:
+    """Tell whether houses with a slash are out of place by their first number, and not by their second."""
+    pairs = [(house, pair) for house in houses if (pair := _with_slash(house))]
+    if not pairs:
+        return False
+    plain = [
+        (house, number.first)
+        for house in houses
+        if not _with_slash(house)
+        for number in mapped_numbers(house.number).numbers
+    ]
+    by_first_m, by_second_m = (
+        _mean_gap_m([(house, pair.halves[half].first) for house, pair in pairs], plain) for half in (0, 1)
+    )
+    return by_first_m > max(OUT_OF_PLACE_M, 2 * by_second_m)
+
+
+def _mean_gap_m(numbered: list[tuple[House, int]], others: list[tuple[House, int]]) -> float:
+    """Return how far some houses lie, on average, from the house whose number is the nearest to theirs."""
+    everyone = numbered + others
+    total_m = 0.0
+    for house, number in numbered:
+        gaps = ((abs(own - number), apart_m(house, other)) for other, own in everyone if other is not house)
+        total_m += min(gaps, default=(0, 0.0))[1]
+    return total_m / len(numbered)
+
+
+def _with_slash(house: House) -> HouseNumber | None:
+    """Return a house's number if it is a pair such as 2/40."""
+    numbers = mapped_numbers(house.number).numbers if "/" in house.number else ()
+    return numbers[0] if len(numbers) == 1 and numbers[0].second is not None else None
+
+
+def _in_block(number: HouseNumber, link: str = "-") -> HouseNumber:
     if number.second is None:
         return number
     block, house = number.halves
-    return house._replace(block=f"{block}-")
+    return house._replace(block=f"{block}{link}")
 
 
 def _pair(first: HouseNumber, second: HouseNumber) -> HouseNumber:

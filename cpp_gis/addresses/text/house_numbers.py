@@ -85,10 +85,14 @@ class HouseNumber(NamedTuple):
 
 
 class TypedNumber(NamedTuple):
-    """A number as a row has it, and what it can mean if no house has just that."""
+    """A number as a row has it, and what it can mean if no house has just that.
+
+    With ``is_conscription`` the row says which of a Czech house's two numbers it gives.
+    """
 
     number: HouseNumber
     meanings: tuple[HouseNumber, ...]
+    is_conscription: bool = False
 
     @classmethod
     def of(cls, match: re.Match[str], is_first: bool) -> "TypedNumber":

@@ -27,6 +27,7 @@ _NUMBER_BEFORE = re.compile(rf"(?P<unit>\b(?:{vocabulary.UNIT})[^\w,]*?)?{PATTER
 _NUMBER_AFTER = re.compile(
     rf"[\s.]*(?P<comma>,\s*)?(?:(?:{vocabulary.NUMBER_SIGN})[\s.o]*|(?P<hash>#)\s*)?(?!{_STOREY}){PATTERN}"
 )
+_OTHER_ROAD = re.compile(rf"\.\d\d?\b| [1-7]/[248]\b| (?:{vocabulary.BRANCH_ROAD})\b(?! ?\d{{1,3}}\b)")
 _STARTS_WITH_WORD = re.compile(r"[^\w,#]*([^\W\d_]+)\b")
 
 
@@ -62,8 +63,11 @@ class Reading(NamedTuple):
     def is_number_labelled(self) -> bool:
         """Whether the number may belong to the words before it, as in Studio 5, High Street."""
         label = WORD.findall(FLAT.sub("", self.before.rpartition(",")[2]))
-        has_label = bool(label) and label[-1].isalpha() and not re.fullmatch(_HOUSE_SIGN, label[-1])
-        return self.is_number_first and self.is_number_apart and has_label
+        if not (label and self.is_number_first):
+            return False
+        if label[-1] in vocabulary.OWN_NUMBERS:
+            return True
+        return self.is_number_apart and label[-1].isalpha() and not re.fullmatch(_HOUSE_SIGN, label[-1])
 
     @property
     def runs_on(self) -> str:
@@ -165,6 +169,8 @@ def _is_whole_name(words: Words, match: Match, leading: re.Match[str] | None, af
     has_type = is_street_word(words[0]) or is_street_word(words[-1])
     if leading and not leading["unit"] and not _may_follow(leading, words, match, has_type):
         return False
+    if leading and words[-1].isdecimal() and _OTHER_ROAD.match(after):
+        return False  # neither CR 12.5 nor CR 12 Spur is CR 12
     next_word = _STARTS_WITH_WORD.match(after)
     if not next_word or FLAT.match(after, next_word.start(1)):
         return True
@@ -239,9 +245,10 @@ def _with_trailing_number(without: Reading, trailing: re.Match[str], before: str
     # Brazil's long avenues have four digits after a comma too, but then no town follows at once.
     has_town = bool(trailing["suffix"] or re.match(r" [^\W\d_]", after)) and not FLAT.match(after.lstrip())
     may_be_postcode = digits > SHORTEST_POSTCODE or (digits == SHORTEST_POSTCODE and is_apart and has_town)
+    is_conscription = bool(re.search(vocabulary.CONSCRIPTION_SIGN, trailing[0]))
     return Reading(
         without.match,
-        TypedNumber.of(trailing, is_first=False),
+        TypedNumber.of(trailing, is_first=False)._replace(is_conscription=is_conscription),
         before,
         after,
         is_number_apart=is_apart,

@@ -23,6 +23,10 @@ _FLAT_JOINED_TO_HOUSE = re.compile(
     rf"(?:^|(?<=, ))(?:(?:{vocabulary.UNIT}|shop|lot)\b\W*|# ?|(?:u|ph)(?=\d))(\w+) ?[-/] ?"
     r"(?=\d+[a-z]?(?:-\d+)?,? \w)"
 )
+# 124 #4 Birch St or 124 Apt 4 Birch St.
+_FLAT_AFTER_HOUSE = re.compile(
+    r"(?:^|(?<=, ))(\d+[a-z]?(?:-\d+)?) (?:# ?|(?:apt|apartment|unit|suite|flat)\W+)(\d+[a-z]?) (?=[^\W\d_])"
+)
 # In Poland, 27 m. 4 is a flat, and not the house 27m.
 _POLISH_FLAT = re.compile(r"(\d[a-z]?) ?(?:m|lok)\.? ?(\d{1,3})\b(?![-\d])")
 _KORPUS = re.compile(r"(\d[^\W\d_]??)[ ,]*(?:корпус|корп|кор|к|korpuss?|korp|k-)\.? ?(?=\d)")
@@ -37,6 +41,7 @@ def tidy(text: str) -> str:
     text = _TELEPHONE.sub(",", text)
     text = " ".join(_SEPARATOR.sub(", ", text).split())
     text = _FLAT_JOINED_TO_HOUSE.sub(r"unit \1, ", text)
+    text = _FLAT_AFTER_HOUSE.sub(r"unit \2, \1 ", text)
     text = _POLISH_FLAT.sub(r"\1, unit \2", text)
     text = with_buildings_joined(text)
     text = _FLOOR_OR_REMARK.sub(",", text)

@@ -102,6 +102,10 @@ UNMAPPED_TYPES = frozenset({"ul", "ulica", "ulice", "ул", "улица", "οδ�
 ARTICLES = frozenset({"de", "del", "el", "la", "las", "los"})
 # A place's name is the same with and without these.
 PLACE_FILLERS = frozenset({"the", "and", "und", "et", "ltd", "limited", "plc", "inc", "llc", "gmbh", "srl"})
+# These have numbers of their own, which may or may not be their house's.
+OWN_NUMBERS = frozenset(
+    {"shop", "office", "studio", "garage", "kiosk", "stall", "lot", "plot", "pitch", "km"}
+)
 
 # Regular expressions: what stands before the number of a flat, and before that of a house.
 UNIT = (
@@ -119,6 +123,9 @@ FLOOR = (
 # "Care of", "ground floor" and "no number", whose first letter would pass for that of a house.
 REMARK = r"c/o|z\. ?hd|r/c|s/n|snc"
 NUMBER_SIGN = "no|nr|n|num|numero|number|nummer|civico|civ|дом|д|буд|c\\.? ?[po]"
+CONSCRIPTION_SIGN = r"\bc\.? ?p"
+# What follows the number of a road to name another.
+BRANCH_ROAD = "alt|alternate|bus|business|byp|bypass|spur|truck|connector"
 # What stands before or between the two streets of a corner, and what only between them.
 CORNER = (
     "(?:[ns][ew] )?(?:corner|cnr|junction|intersection)(?: of| with)?|ecke|(?:angle|coin)(?: de| du)?|angolo|"
