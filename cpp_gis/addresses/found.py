@@ -66,6 +66,11 @@ class Found(NamedTuple):
         is_missing = bool(self.problem) and not self.problem.startswith(_SEVERAL)
         return is_missing or Doubt.LOCALITY in self.doubts
 
+    @property
+    def lacks_house(self) -> bool:
+        """Whether a whole street stands in for a number that could not be placed."""
+        return Doubt.NUMBER in self.doubts
+
     def doubted(self, doubt: Doubt) -> "Found":
         """Add a doubt, unless nothing was found."""
         if self.problem or doubt in self.doubts:

@@ -7,8 +7,10 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 
 from cpp_gis.errors import CppGisError, spelled
 from cpp_gis.files.addresses import Address
@@ -24,6 +26,9 @@ from cpp_gis.planning.select.access import fit_to_vehicle
 from cpp_gis.planning.warnings import unheard
 from cpp_gis.streets.corridor import twice_as_wide, widened
 from cpp_gis.streets.model import Streets
+
+if TYPE_CHECKING:
+    from cpp_gis.addresses.found import Found
 
 log = logging.getLogger(__name__)
 
@@ -54,7 +59,7 @@ def _with_address(streets: Streets, place: Place) -> Streets:
     address = Address(str(place.where))
     found = LinkIndex(streets).gazetteer.find(address)
     doubted = None
-    while streets.excerpt and found.may_lie_elsewhere:
+    while streets.excerpt and _may_lie_beyond(found, streets):
         if found.by and doubted is None:
             doubted = streets
         searched_km = max(streets.excerpt.margin_m / 1000, 1)
@@ -70,8 +75,16 @@ def _with_address(streets: Streets, place: Place) -> Streets:
             log.log(logging.INFO if doubted else logging.WARNING, "%s %s", missing, error)
             break
         streets = wider
-    is_sure = found.by and not found.may_lie_elsewhere
+    is_sure = found.by and not _may_lie_beyond(found, streets)
     return streets if is_sure or doubted is None else doubted
+
+
+def _may_lie_beyond(found: "Found", streets: Streets) -> bool:
+    """Tell whether more of the map may have an address. A street may have its house past the outline."""
+    if streets.excerpt and found.lacks_house:
+        lines = streets.links.geometry.to_numpy()[found.links]
+        return found.may_lie_elsewhere or not shapely.contains(streets.excerpt.outline, lines).all()
+    return found.may_lie_elsewhere
 
 
 def _with_addresses_kept(streets: Streets) -> Streets:

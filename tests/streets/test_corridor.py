@@ -159,6 +159,17 @@ def test_an_address_and_a_point_outside_the_area(plan_from_excerpt, tmp_path):
     assert plan.summary.length_m == pytest.approx(OVER_THE_BRIDGE_M + 200 + 3500, abs=5)
 
 
+def test_an_address_on_a_street_that_the_excerpt_cuts_off(plan_from_excerpt, tmp_path):
+    villages = region(tmp_path, STRAIGHT)
+    villages.street("Link Road", (0, 0), (-900, 0))
+    for x in range(900, 2400, 300):
+        villages.street("West Road", (-x, 0), (-x - 300, 0))
+    villages.house("West Road", 106, -2300, 20)
+    options = {"start": "106 West Road", "serve": "name=Home Street"}
+    plan = assert_is_as_from_the_region(plan_from_excerpt, villages.save(), **options)
+    assert plan.summary.length_m == pytest.approx(2 * (2300 + 200), abs=5)
+
+
 def test_an_address_in_the_area_needs_no_wider_download(monkeypatch, tmp_path):
     villages = region(tmp_path, OVER_THE_BRIDGE)
     villages.house("Home Street", 1, 100, 20)

@@ -25,7 +25,8 @@ _FLAT_JOINED_TO_HOUSE = re.compile(
 )
 # 124 #4 Birch St or 124 Apt 4 Birch St.
 _FLAT_AFTER_HOUSE = re.compile(
-    r"(?:^|(?<=, ))(\d+[a-z]?(?:-\d+)?) (?:# ?|(?:apt|apartment|unit|suite|flat)\W+)(\d+[a-z]?) (?=[^\W\d_])"
+    r"(?:^|(?<=, ))(\d+[a-z]?(?:[-/]\d+)?) "
+    r"(?:# ?|(?:apt|apartment|unit|suite|flat)\W+)(\d+[a-z]?) (?=[^\W\d_])"
 )
 # In Poland, 27 m. 4 is a flat, and not the house 27m.
 _POLISH_FLAT = re.compile(r"(\d[a-z]?) ?(?:m|lok)\.? ?(\d{1,3})\b(?![-\d])")
