@@ -71,7 +71,7 @@ class _Link(NamedTuple):
 
 def is_instance(file: Path) -> bool:
     """Tell an instance from a table."""
-    start = head_text(file)
+    start = head_text(file).replace("\r", "\n")
     return bool(_SECTION.search(start) or (_COLUMNS.search(start) and "CAPACITY" in start))
 
 

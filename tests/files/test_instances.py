@@ -29,6 +29,10 @@ def test_in_plain_columns_the_links_with_a_demand_are_required(tmp_path, caplog)
     assert (edges.depot, edges.capacity, caplog.text) == (1, 6, "")
 
 
+def test_plain_columns_with_the_line_ends_of_an_old_mac(tmp_path):
+    assert list(read(tmp_path, COLUMNS.replace("\n", "\r")).demand) == [3, 5, 0]
+
+
 @pytest.mark.parametrize("count", [1, 3])
 def test_a_header_that_is_off_by_one_is_a_warning(tmp_path, caplog, count):
     edges = read(tmp_path, COLUMNS.replace("\nREQUIRED EDGES : 2", f"\nREQUIRED EDGES : {count}"))
