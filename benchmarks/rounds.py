@@ -60,15 +60,15 @@ def parcels(maps):
             yield (*cells, sum(bool(stop["route"]) for stop in result.written.stops)), is_met
 
 
-def parcel_sheet(path):
+def parcel_sheet(path, count=PARCELS):
     """Scatter parcels of 1 to 20 kg along the residential streets, about 10 m from their middle."""
     links, rng = cpp_gis.read_streets(path).links.query("highway == 'residential'"), np.random.default_rng(0)
-    lines = links.sample(PARCELS, replace=True, weights="length_m", random_state=0).geometry.to_numpy()
+    lines = links.sample(count, replace=True, weights="length_m", random_state=0).geometry.to_numpy()
     lon_lat = shapely.get_coordinates(
-        shapely.line_interpolate_point(lines, rng.random(PARCELS), normalized=True)
+        shapely.line_interpolate_point(lines, rng.random(count), normalized=True)
     )
     lon, lat = (lon_lat + rng.uniform(-1e-4, 1e-4, lon_lat.shape)).T
-    return pd.DataFrame({"lat": lat, "lon": lon, "kg": rng.integers(1, 21, PARCELS)})
+    return pd.DataFrame({"lat": lat, "lon": lon, "kg": rng.integers(1, 21, count)})
 
 
 def plan(path, **options):

@@ -11,7 +11,7 @@ from cpp_gis.errors import CppGisError, DownloadError, InputError
 
 if TYPE_CHECKING:
     from cpp_gis.plan import Plan, load_plan, plan_tour
-    from cpp_gis.planning.itinerary import ClassSummary, RouteSummary, Summary
+    from cpp_gis.planning.itinerary import ClassSummary, RouteSummary, Summary, Violation
     from cpp_gis.solver.classic.cycles import assignment_cycles, deadhead_matrix
     from cpp_gis.solver.fleet.model import Vehicle
     from cpp_gis.solver.fleet.solve import solve_routes
@@ -37,6 +37,7 @@ __all__ = [
     "Tour",
     "Turns",
     "Vehicle",
+    "Violation",
     "assignment_cycles",
     "deadhead_matrix",
     "download_streets",
@@ -51,7 +52,7 @@ __all__ = [
 # The libraries behind these names take seconds to import, so each waits until it is used.
 _HOMES = {
     "plan": ("Plan", "load_plan", "plan_tour"),
-    "planning.itinerary": ("ClassSummary", "RouteSummary", "Summary"),
+    "planning.itinerary": ("ClassSummary", "RouteSummary", "Summary", "Violation"),
     "solver.methods": ("solve",),
     "solver.problem": ("Problem", "Turns"),
     "solver.classic.cycles": ("assignment_cycles", "deadhead_matrix"),

@@ -13,7 +13,7 @@ from cpp_gis.options.kinds import Quantity
 from cpp_gis.options.table import Options, OutputOptions
 from cpp_gis.output.directions.sheet import directions
 from cpp_gis.output.language import load_language
-from cpp_gis.output.layers import tour_layer, unserved_layer
+from cpp_gis.output.layers import change_sheet, tour_layer, unserved_layer
 from cpp_gis.output.save import save_results
 from cpp_gis.output.text import distance_text
 from cpp_gis.planning.document.job_record import job_record, without_folders
@@ -58,8 +58,13 @@ class Plan:
 
     @property
     def stops(self) -> pd.DataFrame | None:
-        """The rows of ``stops.csv``, or None if ``serve`` had no points."""
+        """The rows of ``stops.csv``, or None if the job had no stops."""
         return None if self._itinerary.stops is None else self._itinerary.stops.copy()
+
+    @property
+    def changes(self) -> pd.DataFrame | None:
+        """The rows of ``changes.csv``, or None without ``keep``: what is new, gone or moved."""
+        return None if self._itinerary.changes is None else change_sheet(self._itinerary.changes)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -155,6 +160,7 @@ def plan_tour(
     join_crossings: bool = False,
     snap: Quantity = None,
     serve: Any = None,
+    visit: Any = None,
     skip: Any = None,
     avoid: Any = None,
     allow: Any = None,
@@ -179,6 +185,9 @@ def plan_tour(
     max_time: Quantity = None,
     fleet: Any = None,
     objective: str = "longest",
+    keep: Any = None,
+    assign: str | None = None,
+    order: str | None = None,
     capacity: Quantity = None,
     demand: Quantity = None,
     dump: Any = None,
@@ -213,6 +222,8 @@ def plan_tour(
         What alone to serve, what needs no service, and what never to enter. Each is ``"key=value"``,
         a point, an address, a path, a table of points or addresses, a GeoDataFrame or a Shapely geometry,
         or a list of these.
+    visit
+        Stops to visit, each where it lies: a point, an address, a path or a table, or a list of these.
     address_column
         The column of addresses in those tables, where it is not recognised.
     allow
@@ -229,7 +240,7 @@ def plan_tour(
     minimize
         ``"distance"`` or ``"time"``.
     speed, service_speed, stop_time
-        The speed of travel and of service, and the time spent at each point of ``serve``.
+        The speed of travel and of service, and the time spent at each stop.
     u_turn_penalty, left_turn_penalty, right_turn_penalty
         The extra cost of a turn, in the unit that is minimised. ``inf`` bans it.
     routes, max_length, max_time
@@ -239,6 +250,12 @@ def plan_tour(
         ``end``, ``capacity``, ``max_time``, ``max_length`` and ``count``. An empty cell takes the keyword.
     objective
         What several routes minimise: the ``"longest"`` of them, or their ``"total"``.
+    keep
+        An earlier `Plan`, its folder, its ``plan.json`` or its ``tour.geojson``. Its routes change as little
+        as this job needs. No option is taken from it.
+    assign, order
+        Columns of the stops or streets: the route or vehicle of each, and its place in that route. An empty
+        cell is free. Limits that they break are listed in the summary's ``violations``.
     capacity, demand
         What a vehicle holds, such as ``"8t"``, and what service takes: a column of the stops or streets,
         an amount for each stop, or one for a length, such as ``"300kg/km"``. By default a stop takes 1.

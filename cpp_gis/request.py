@@ -29,8 +29,9 @@ class Request:
         self.cost_text = cost_writer(self.options.minimize, self.output.units)
         self._streets, self._folder = streets, folder
         self._inputs = (*input_paths(streets, self.options), *other_inputs)
-        routes, stops = self.options.route_count, names_stops(self.options)
-        check_folder(folder, self.output, self._inputs, routes=routes, stops=stops)
+        # Routes that are kept or assigned have their own numbers.
+        routes = self.options.route_count if self.options.keep is None and not self.options.assign else None
+        check_folder(folder, self.output, self._inputs, routes=routes, stops=names_stops(self.options))
 
     def plan(self, progress: Callable[[float, float], None], stop: Event) -> Itinerary:
         """Make the plan."""

@@ -25,7 +25,7 @@ cpp-gis plan --help
 """
 COORDINATE_OPTIONS = (
     *("--start", "--end", "--dump", "--refill", "--around", "--area"),
-    *("--serve", "--skip", "--avoid", "--allow", "--first"),
+    *("--serve", "--visit", "--skip", "--avoid", "--allow", "--first"),
 )
 
 
@@ -51,6 +51,7 @@ app = typer.Typer(
 )
 app.command(cls=_Command, epilog=plan.EXAMPLES)(plan.plan)
 app.command(cls=_Command, epilog=stored.EXPORT_EXAMPLES)(stored.export)
+app.command(cls=_Command, epilog=stored.COMPARE_EXAMPLES)(stored.compare)
 app.command(cls=_Command, epilog=solve.EXAMPLES)(solve.solve)
 app.command(cls=_Command)(plan.demo)
 app.command(cls=_Command)(samples.samples)

@@ -51,6 +51,12 @@ class Options(OptionTable):
     serve: Annotated[
         tuple[Any, ...], Option("serve", STREETS, kinds.SELECTORS, "Serve only these.", common=True)
     ] = ()
+    visit: Annotated[
+        tuple[Any, ...],
+        Option(
+            "visit", STREETS, kinds.STOPS, "Visit these points or addresses, each where it lies.", common=True
+        ),
+    ] = ()
     skip: Annotated[
         tuple[Any, ...], Option("skip", STREETS, kinds.SELECTORS, "These may be used but need no service.")
     ] = ()
@@ -159,6 +165,20 @@ class Options(OptionTable):
             "objective", ROUTES, choice("longest", "total"), "What several routes minimise. Default: longest."
         ),
     ] = "longest"
+    keep: Annotated[
+        Any,
+        Option("keep", ROUTES, kinds.PLAN, "Start from this plan's routes, and change as little as needed."),
+    ] = None
+    assign: Annotated[
+        str | None,
+        Option("assign", ROUTES, kinds.ROUTE_COLUMN, "The route or vehicle of each stop or street."),
+    ] = None
+    order: Annotated[
+        str | None,
+        Option(
+            "order", ROUTES, kinds.ROUTE_COLUMN, "The order in which a route serves its stops or streets."
+        ),
+    ] = None
 
     capacity: Annotated[
         Amount | None,
@@ -280,6 +300,10 @@ class Options(OptionTable):
                 f"A vehicle either collects or delivers. "
                 f"Give {spelled('dump')} or {spelled('refill')}, not both."
             )
+        if self.order and self.first:
+            raise OptionError(
+                f"{spelled('order')} and {spelled('first')} both say what comes first. Give only one of them."
+            )
         if self.fleet is not None and self.routes:
             raise OptionError(
                 f"{spelled('fleet')} has a row for each route. "
@@ -288,9 +312,9 @@ class Options(OptionTable):
 
     @property
     def route_count(self) -> int | None:
-        """The number of routes, or None if a table or the search is to settle it."""
-        is_open = any(value is not None for value in (self.max_length_m, self.max_time_s, self.fleet))
-        return self.routes or (None if is_open else 1)
+        """The number of routes, or None if a table, a column or the search is to settle it."""
+        settling = (self.max_length_m, self.max_time_s, self.fleet, self.assign)
+        return self.routes or (None if any(value is not None for value in settling) else 1)
 
 
 @dataclass(frozen=True, eq=False)

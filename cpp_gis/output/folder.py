@@ -32,7 +32,7 @@ STAGES = "stages"
 ABANDONED_AFTER_S = 3600
 _DRAFT_NAME = re.compile(r"\.cpp-gis-\w{8}")
 _OUR_NAMES = re.compile(
-    rf"(plan|summary)\.json|unserved\.geojson|stops\.csv|(?P<in_stages>{STAGES}/)?"
+    rf"(plan|summary)\.json|unserved\.geojson|(stops|changes)\.csv|(?P<in_stages>{STAGES}/)?"
     rf"tour(-(?P<route>\d+))?(?P<stage>-stage-\d+)?\.(?P<suffix>{'|'.join(FORMATS)})"
 )
 
@@ -207,7 +207,7 @@ def _is_planned(name: str, options: OutputOptions, routes: int | None, stops: bo
     """Tell whether the run may write a file of this name."""
     found = _OUR_NAMES.fullmatch(name)
     if not found or not found["suffix"]:
-        return bool(found) and (stops or name != "stops.csv")
+        return bool(found) and name != "changes.csv" and (stops or name != "stops.csv")
     is_for_device, is_stage = found["suffix"] in DEVICE_FORMATS, bool(found["stage"])
     if found["suffix"] not in options.formats or is_stage != bool(found["in_stages"]):
         return False

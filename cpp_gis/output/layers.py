@@ -40,8 +40,9 @@ def tour_layer(itinerary: Itinerary) -> gpd.GeoDataFrame:
         trip=passages["trip"].astype(int),
         demand=passages["demand"].astype(float).round(AMOUNT_DECIMALS),
     )
-    if any(names := [route.name for route in itinerary.summary.routes]):
-        table["vehicle"] = [names[route - 1] for route in table["route"]]
+    names = {route.number: route.name for route in itinerary.summary.routes}
+    if any(names.values()):
+        table["vehicle"] = [names[route] for route in table["route"]]
     if itinerary.stops is not None:
         table["stops"] = itinerary.stop_keys_by_passage
     return _layer(table, passages.geometry)
@@ -52,6 +53,20 @@ def unserved_layer(itinerary: Itinerary) -> gpd.GeoDataFrame:
     unserved = itinerary.unserved
     table = unserved[["name", "reason", "length_m", "source_id"]].round(3)
     return _layer(table, unserved.geometry)
+
+
+def change_sheet(changes: gpd.GeoDataFrame) -> pd.DataFrame:
+    """Return the rows of ``changes.csv``. The passages of a street that changed alike are one row."""
+    spots = shapely.point_on_surface(changes.geometry.to_numpy())
+    rows = pd.DataFrame(changes.drop(columns="geometry")).assign(
+        lat=shapely.get_y(spots), lon=shapely.get_x(spots)
+    )
+    alike = ["change", "kind", "name", "from_route", "to_route", "source_id"]
+    stop = np.where(rows["kind"] == "stop", np.arange(len(rows)), -1)
+    groups = rows.assign(stop=stop).groupby([*alike, "stop"], dropna=False, sort=False)
+    rows["length_m"] = groups["length_m"].transform("sum").round(1)
+    rows = rows[groups.cumcount() == 0].round({"lat": DECIMALS, "lon": DECIMALS})
+    return rows.sort_values(["change", "kind"], ascending=False, kind="stable").reset_index(drop=True)
 
 
 def facilities_layer(itinerary: Itinerary, language: Language = ENGLISH) -> gpd.GeoDataFrame:

@@ -91,6 +91,10 @@ def quality(summary: "Summary", language: Language = ENGLISH) -> str:
             "With no route longer, the cost of all together is {verdict}.", verdict=verdict
         )
         sentences.append(total)
-    if widest > WIDE_GAP:
+    if summary.routes_given and not summary.optimal:
+        sentences.append(
+            language.gettext("The bound is that of a fresh plan, which need not keep what was given.")
+        )
+    elif widest > WIDE_GAP:
         sentences.append(language.gettext("That is what could be proven, not what could be saved."))
     return " ".join(sentences)

@@ -15,7 +15,7 @@ from cpp_gis.output.directions.sheet import directions
 from cpp_gis.output.folder import replace_results
 from cpp_gis.output.kml import write_kml_files
 from cpp_gis.output.language import Language, load_language
-from cpp_gis.output.layers import tour_layer, unserved_layer, write_geojson, write_geopackage
+from cpp_gis.output.layers import change_sheet, tour_layer, unserved_layer, write_geojson, write_geopackage
 from cpp_gis.output.sheets import sheet_rows, write_rows, write_sheet
 from cpp_gis.planning.document.model import PLAN_FILE, PlanDocument
 from cpp_gis.planning.document.writing import write_document
@@ -48,6 +48,8 @@ def _write(document: PlanDocument, folder: Path) -> None:
     write_geojson(unserved_layer(itinerary), credit, folder / "unserved.geojson")
     if itinerary.stops is not None:
         write_sheet(itinerary.stops, folder / "stops.csv")
+    if itinerary.changes is not None:
+        write_sheet(change_sheet(itinerary.changes), folder / "changes.csv")
     if "geojson" in options.formats:
         write_geojson(tour_layer(itinerary), credit, folder / "tour.geojson")
     if "csv" in options.formats:

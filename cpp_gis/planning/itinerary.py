@@ -47,6 +47,19 @@ class ClassSummary:
 
 
 @dataclass(frozen=True)
+class Violation:
+    """A ``limit`` that a route breaks because of ``assign`` or ``order``, and the ``amount`` of the excess.
+
+    That is in metres, in seconds, or for the capacity in the unit of the demand and in one ``trip``.
+    """
+
+    route: int
+    limit: Literal["max_length", "max_time", "capacity"]
+    amount: float
+    trip: int | None = None
+
+
+@dataclass(frozen=True)
 class Summary:
     """The fields of ``summary.json``: lengths in metres, durations in seconds.
 
@@ -56,7 +69,8 @@ class Summary:
     ``done_m`` is the wanted length that earlier tracks and tours had covered. Demands and
     capacities are in ``demand_unit``, which is empty for bare numbers. ``classes`` are those of ``first``.
     Where the fewest routes are wanted, no plan has fewer than ``routes_lower_bound``. Where the
-    longest route counts, ``total_gap`` is the gap of all routes together.
+    longest route counts, ``total_gap`` is the gap of all routes together. With ``routes_given``, by
+    ``keep``, ``assign`` or ``order``, the bounds hold for plans that ignore those too.
     """
 
     length_m: float
@@ -77,6 +91,8 @@ class Summary:
     classes: tuple[ClassSummary, ...] = ()
     routes_lower_bound: int | None = None
     total_gap: float | None = None
+    violations: tuple[Violation, ...] = ()
+    routes_given: bool = False
 
     def __post_init__(self) -> None:
         numbered = (replace(route, number=route.number or n) for n, route in enumerate(self.routes, 1))
@@ -148,6 +164,8 @@ class Itinerary:
     closed_passages
         Those that one-way rules allow but the job did not, as when they are avoided or the vehicle is too
         large. A passage is ``2 * link`` from tail to head and ``2 * link + 1`` back.
+    changes
+        What differs from the plan that was kept, as `list_changes` gives it. None without one.
     """
 
     streets: Streets
@@ -162,6 +180,7 @@ class Itinerary:
     facilities: tuple[Facility, ...] = ()
     facility_visits: tuple[FacilityVisit, ...] = ()
     closed_passages: tuple[int, ...] = ()
+    changes: gpd.GeoDataFrame | None = None
 
     @cached_property
     def stop_keys(self) -> list[str]:

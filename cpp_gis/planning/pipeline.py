@@ -8,8 +8,11 @@ from typing import Any
 
 from cpp_gis.files.columns import counted
 from cpp_gis.options.table import Options
+from cpp_gis.planning.earlier.changes import list_changes, match_work
 from cpp_gis.planning.earlier.done import read_done
-from cpp_gis.planning.formulate.formulation import formulate
+from cpp_gis.planning.earlier.records import PlanRecord
+from cpp_gis.planning.earlier.whole_plans import read_kept
+from cpp_gis.planning.formulate.formulation import formulate, with_kept_plan
 from cpp_gis.planning.formulate.solving import check_vehicles, solve
 from cpp_gis.planning.itinerary import Itinerary
 from cpp_gis.planning.locate.link_index import LinkIndex
@@ -23,6 +26,8 @@ from cpp_gis.planning.rounds.cutting import cut_links
 from cpp_gis.planning.rounds.demand import with_demand
 from cpp_gis.planning.rounds.fleet import read_fleet, with_addresses_found
 from cpp_gis.planning.rounds.mistakes import likely_mistakes
+from cpp_gis.planning.rounds.named_routes import with_given_routes
+from cpp_gis.planning.rounds.points import cut_at_points
 from cpp_gis.planning.rounds.remaining import without_done
 from cpp_gis.planning.rounds.services import list_services
 from cpp_gis.planning.select.access import fit_to_vehicle
@@ -40,18 +45,25 @@ def plan_itinerary(
 ) -> Itinerary:
     """Select the streets, state the problem, solve it, and lay the answer back on the map."""
     with collected_warnings() as warnings:
-        network, work, fleet, terminals = _prepare(source, options)
-        warn(*likely_mistakes(work, fleet, options))
+        kept = None if options.keep is None else read_kept(options.keep)
+        network, work, fleet, terminals = _prepare(source, kept, options)
+        warn(*likely_mistakes(work, network.length_m, fleet, options))
         services = list_services(work, network.length_m, fleet)
         formulation = formulate(network, services, terminals, options)
-        check_vehicles(formulation, fleet, is_partly_done=bool(options.done))
-        log.info("Planning the service of %s", counted(int(either_way(work.to_serve).sum()), "link"))
+        if kept:
+            formulation = with_kept_plan(formulation, kept, network.streets, services, fleet)
+        check_vehicles(formulation, services, fleet, is_partly_done=bool(options.done))
+        log.info("Planning the service of %s", counted(int(either_way(services.to_serve).sum()), "link"))
         routes = solve(formulation, fleet, Search(options.time_limit_s, options.seed, progress, stop))
         itinerary = lay_out(network, work, services, fleet, terminals, formulation, routes, options)
+    if kept:
+        itinerary = replace(itinerary, changes=list_changes(match_work(kept, PlanRecord.of(itinerary))))
     return replace(itinerary, warnings=(*network.streets.warnings, *warnings))
 
 
-def _prepare(source: Any, options: Options) -> tuple[Network, Work, Fleet, Terminals]:
+def _prepare(
+    source: Any, kept: PlanRecord | None, options: Options
+) -> tuple[Network, Work, Fleet, Terminals]:
     """Find what is to be done, and by whom. The map's raw data is let go on return, before the search."""
     fleet = read_fleet(options)
     index = LinkIndex(fit_to_vehicle(load_streets(source, options, fleet.places), options))
@@ -59,6 +71,7 @@ def _prepare(source: Any, options: Options) -> tuple[Network, Work, Fleet, Termi
 
     network, work = select(index, options)
     work = with_classes(work, index, options)
+    work, fleet = with_given_routes(work, network.streets, fleet, kept, options)
 
     work = with_demand(work, network.streets, fleet, options.demand)
     done = read_done(index, options.done) if options.done else None
@@ -69,7 +82,8 @@ def _prepare(source: Any, options: Options) -> tuple[Network, Work, Fleet, Termi
     if len(network.open) > len(index.streets.links):
         index = LinkIndex(network.streets)
 
-    network = with_last_resorts(network, either_way(work.wanted & ~work.done))
+    network = with_last_resorts(network, either_way(work.to_do))
     work = within_reach(network, work, index, fleet)
     network, pieces, terminals = snap_terminals(network, work, index, fleet)
-    return network, work.on_pieces(pieces), fleet, terminals
+    network, work = cut_at_points(network, work.on_pieces(pieces))
+    return network, work, fleet, terminals

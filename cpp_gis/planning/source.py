@@ -15,6 +15,7 @@ from cpp_gis.options.kinds import is_point
 from cpp_gis.options.option import Group
 from cpp_gis.options.table import Options
 from cpp_gis.planning.earlier.sources import list_contents
+from cpp_gis.planning.earlier.whole_plans import find_kept
 from cpp_gis.planning.excerpts import with_ways_to
 from cpp_gis.planning.locate.places import check_near_area
 from cpp_gis.planning.locate.selectors import is_address, is_path
@@ -26,16 +27,26 @@ from cpp_gis.streets.read import read_streets
 def input_paths(source: Any, options: Options) -> tuple[Path, ...]:
     """List the files that these options name."""
     done = (file for value in options.done for files in list_contents(value) for file in files)
-    selectors = (*options.serve, *options.skip, *options.avoid, *options.allow, *options.first)
-    values = (source, options.area, *selectors, *done, options.fleet, *options.dump, *options.refill)
+    kept = () if options.keep is None else (find_kept(options.keep),)
+    selectors = (
+        *options.serve,
+        *options.visit,
+        *options.skip,
+        *options.avoid,
+        *options.allow,
+        *options.first,
+    )
+    values = (source, options.area, *selectors, *done, *kept, options.fleet, *options.dump, *options.refill)
     names = (str(value).partition(LAYER_MARK)[0] for value in values if isinstance(value, str | os.PathLike))
     return tuple(Path(name).expanduser().absolute() for name in names if is_path(name))
 
 
 def names_stops(options: Options) -> bool:
-    """Say whether it is clear, before anything is read, that ``serve`` has stops."""
+    """Say whether it is clear, before anything is read, that the job has stops."""
     named = (value for value in options.serve if is_path(str(value)) or "=" not in str(value))
-    return any(is_point(value) or is_address(value) or is_table(value) for value in named)
+    return bool(options.visit) or any(
+        is_point(value) or is_address(value) or is_table(value) for value in named
+    )
 
 
 def load_streets(source: Any, options: Options, places: list[Place]) -> Streets:

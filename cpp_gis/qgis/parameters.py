@@ -22,7 +22,9 @@ STREETS = Option(
     common=True,
 )
 # The layers whose columns an option can name.
-STREET_LAYER, STOP_LAYER = "STREETS", "SERVE"
+STREET_LAYER = "STREETS"
+STOP_LAYER = "SERVE"
+VISIT_LAYER = "VISIT"
 
 _DEFAULTS = {
     option.name: getattr(table, name)
@@ -115,6 +117,21 @@ def _paths(_: Option) -> list[Widget]:
     ]
 
 
+def _stops(_: Option) -> list[Widget]:
+    return [
+        Widget("layer", hint="points or addresses", settings={"geometry": "any"}),
+        Widget("lines", "WHERE", "LAT,LON, an address or a file; one on each line", rare=True),
+    ]
+
+
+def _plan(_: Option) -> list[Widget]:
+    return [
+        Widget("file", hint="plan.json or tour.geojson"),
+        Widget("folder", "FOLDER", "folder"),
+        Widget("layer", "LAYER", "tour layer", {"geometry": "lines"}),
+    ]
+
+
 def _point(option: Option) -> list[Widget]:
     widgets = [Widget("point"), Widget("text", "ADDRESS", "address", rare=True)]
     if kinds.ANYWHERE in option.kind.placeholder:
@@ -143,7 +160,8 @@ def _column_or_count(_: Option) -> list[Widget]:
 
 def _column_or_amount(option: Option) -> list[Widget]:
     of_stops = Widget("column", "STOP_COLUMN", "column of the stops", {"layer": STOP_LAYER})
-    return [*_column_or_count(option), of_stops]
+    of_visits = Widget("column", "VISIT_COLUMN", "column of the points to visit", {"layer": VISIT_LAYER})
+    return [*_column_or_count(option), of_stops, of_visits]
 
 
 def _text(option: Option) -> list[Widget]:
@@ -160,13 +178,16 @@ WIDGETS_OF_KIND: dict[str, Callable[[Option], list[Widget]]] = {
     "streets": _streets,
     "area": _area,
     "selector": _selector,
+    "stops": _stops,
     "path": _paths,
+    "plan": _plan,
     "point": _point,
     "places": _places,
     "table": lambda _: [Widget("table", hint="table or points", settings={"points_as": "start"})],
     "column": _column,
     "column or count": _column_or_count,
     "column or amount": _column_or_amount,
+    "column of stops or streets": _column_or_amount,
     "choice": _choice,
     "switch": lambda _: [Widget("switch")],
     "whole number": lambda _: [Widget("whole number")],

@@ -22,7 +22,11 @@ MANUAL = [
 ]
 # These have tests of their own, which run them and check what they claim.
 TESTED_APART = {"docs/guides/city-layer.md", "docs/guides/courier.md", "docs/guides/osmnx.md"}
-EXAMPLES = [page for page in MANUAL if page in ("README.md", "docs/recipes.md") or "guides/" in page]
+EXAMPLES = [
+    page
+    for page in MANUAL
+    if page in ("README.md", "docs/recipes.md", "docs/keeping.md") or "guides/" in page
+]
 ADDRESSES = {"Siltavuorenranta 18": (60.17584, 24.95087)}
 CENTRE = shapely.box(24.940, 60.167, 24.950, 60.172)
 

@@ -43,7 +43,8 @@ def plan_round(town, **options):
 def stored_round(tmp_path_factory):
     """The round, and its folder. Its inputs are gone."""
     inputs = tmp_path_factory.mktemp("inputs")
-    plan = plan_round(draw_town(inputs))
+    town = draw_town(inputs)
+    plan = plan_round(town, keep=plan_round(town, skip="name=CF"))
     folder = tmp_path_factory.mktemp("stored")
     plan.save(folder, "geojson,csv,gpx,html,fit,tcx")
     for file in inputs.iterdir():

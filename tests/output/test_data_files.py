@@ -129,7 +129,7 @@ def test_formats_are_taken_as_people_type_them():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"formats": "gpx,kml"}, "'kml' is not known. Choose from geojson"),
+        ({"formats": "gpx,dxf"}, "'dxf' is not known. Choose from geojson"),
         ({"units": "miles"}, "metric, imperial"),
         ({"stage_length": 10}, "stage_length='10km'"),
         ({"formats": "csv", "stage_length": 5000}, "add gpx, fit or tcx"),

@@ -54,6 +54,8 @@ POINTS = Cells(
     lambda column: _are_of_type(column, shapely.GeometryType.POINT, shapely.GeometryType.MISSING),
 )
 
+_CHANGE_TYPES = shapely.GeometryType.LINESTRING, shapely.GeometryType.POINT, shapely.GeometryType.MISSING
+
 _LINKS = {
     "tail": COUNTS,
     "head": COUNTS,
@@ -87,6 +89,16 @@ _EVENTS = {
     "begin_s": AMOUNTS,
     "end_s": AMOUNTS,
     "trip_demand": AMOUNTS,
+}
+_CHANGES = {
+    "change": TEXTS,
+    "kind": TEXTS,
+    "name": TEXTS,
+    "from_route": COUNTS_OR_NONE,
+    "to_route": COUNTS_OR_NONE,
+    "length_m": AMOUNTS,
+    "source_id": TEXTS,
+    "geometry": Cells("lines, points or null", lambda column: _are_of_type(column, *_CHANGE_TYPES)),
 }
 _STOPS = {
     "route": COUNTS_OR_NONE,
@@ -132,6 +144,8 @@ def check_itinerary(itinerary: Itinerary) -> None:
     _check_stops(itinerary)
     _check_facilities(itinerary)
     _check_schedule(itinerary)
+    if itinerary.changes is not None:
+        _check_columns(itinerary.changes, _CHANGES, "changes")
 
 
 def _check_summary(itinerary: Itinerary) -> None:

@@ -1,16 +1,27 @@
 """What a plan has done, in the one form that a plan in memory and the files of any release are read into."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
-from cpp_gis.arrays import Ints
+from cpp_gis.arrays import Floats, Ints
 from cpp_gis.files.geodesy import LON_LAT
 from cpp_gis.planning.earlier.same_stops import StopList
 from cpp_gis.planning.itinerary import Itinerary
 
-SERVED_COLUMNS = ["route", "trip", "name", "source_id", "vehicle"]
+SERVED_COLUMNS = {
+    "route": int,
+    "trip": int,
+    "along_m": float,
+    "length_m": float,
+    "name": object,
+    "source_id": object,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,15 +30,24 @@ class VisitedStops:
 
     Attributes
     ----------
-    route
-        The number of each one's route, or 0 if that is not known.
-    service
-        The row of `PlanRecord.served` on which each was visited, or -1 if that is not known.
+    route, trip
+        The number of each one's route, or 0 if that is not known, and of its trip.
+    along_m
+        The length of its route up to the end of the passage that visited it, or NaN if that is not known.
     """
 
     stops: StopList
     route: Ints
-    service: Ints
+    trip: Ints
+    along_m: Floats
+
+
+class EarlierRoute(NamedTuple):
+    """A route of a plan. Its ``size`` counts its serving passages and its stops."""
+
+    number: int
+    name: str
+    size: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,36 +58,56 @@ class PlanRecord:
     ----------
     served
         The lines of its serving passages, in driving order and direction, with the `SERVED_COLUMNS`.
+        ``along_m`` is the length of the route before each.
     visited
         Its stops. None if it had none, or does not say which.
+    names
+        Those of its routes, by their numbers.
     """
 
     served: gpd.GeoDataFrame
     visited: VisitedStops | None
+    names: Mapping[int, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, itinerary: Itinerary) -> "PlanRecord":
         """Take the record of a plan in memory."""
-        serves = itinerary.passages["serve"].to_numpy(bool)
-        passages = itinerary.passages[serves].reset_index(drop=True)
-        links = itinerary.streets.links.iloc[passages["link"]].reset_index(drop=True)
-        names = {route.number: route.name for route in itinerary.summary.routes}
-        served = passages.assign(
-            name=links["name"], source_id=links["source_id"], vehicle=passages["route"].map(names)
+        passages = itinerary.passages
+        links = itinerary.streets.links.iloc[passages["link"]].set_axis(passages.index)
+        ends_m = route_lengths_so_far(passages["route"].to_numpy(), passages["length_m"].to_numpy())
+        table = passages.assign(
+            name=links["name"], source_id=links["source_id"], along_m=ends_m - passages["length_m"]
         )
-        return cls(served[[*SERVED_COLUMNS, "geometry"]], _visited(itinerary, serves.cumsum() - 1))
+        served = table.loc[table["serve"], [*SERVED_COLUMNS, "geometry"]].reset_index(drop=True)
+        names = {route.number: route.name for route in itinerary.summary.routes}
+        return cls(served, _visited(itinerary, ends_m), names)
+
+    @property
+    def routes(self) -> list[EarlierRoute]:
+        """The routes that have work, by rising number."""
+        sizes = Counter(
+            [*self.served["route"].tolist(), *(self.visited.route.tolist() if self.visited else ())]
+        )
+        return [EarlierRoute(number, self.names.get(number, ""), sizes[number]) for number in sorted(sizes)]
+
+
+def route_lengths_so_far(route: Ints, length_m: Floats) -> Floats:
+    """Return for each passage the length of its route up to its end."""
+    return np.asarray(pd.Series(length_m, dtype=float).groupby(route).cumsum())
 
 
 def nothing_served() -> gpd.GeoDataFrame:
     """Return the `PlanRecord.served` of a plan whose lines are not known."""
-    return gpd.GeoDataFrame({name: [] for name in SERVED_COLUMNS}, geometry=[], crs=LON_LAT)
+    columns: dict[str, np.ndarray] = {name: np.zeros(0, kind) for name, kind in SERVED_COLUMNS.items()}
+    return gpd.GeoDataFrame(columns, geometry=[], crs=LON_LAT)
 
 
-def _visited(itinerary: Itinerary, service_of_passage: Ints) -> VisitedStops | None:
+def _visited(itinerary: Itinerary, ends_m: Floats) -> VisitedStops | None:
     if itinerary.stops is None or itinerary.stop_points is None or itinerary.stop_rows is None:
         return None
     is_visited = itinerary.stop_rows >= 0
     rows = itinerary.stops[is_visited]
     stops = StopList.of_rows(rows, itinerary.stop_points.to_numpy()[is_visited], rows)
-    service = service_of_passage[itinerary.stop_rows[is_visited]]
-    return VisitedStops(stops, rows["route"].to_numpy(np.int64), service)
+    passage = itinerary.stop_rows[is_visited]
+    route, trip = (itinerary.passages[name].to_numpy(np.int64)[passage] for name in ("route", "trip"))
+    return VisitedStops(stops, route, trip, ends_m[passage])

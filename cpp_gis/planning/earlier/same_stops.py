@@ -1,5 +1,6 @@
 """Which stops of an earlier plan are which stops of today's sheet."""
 
+import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,8 +9,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import NDArray
 
 from cpp_gis.arrays import Bools, Floats, Ints
+from cpp_gis.files.columns import cell_text
 from cpp_gis.files.geodesy import Geometries, LocalProjection
 from cpp_gis.planning.keys import StopKey, own_cells, places_of, stop_keys
 
@@ -17,6 +20,9 @@ from cpp_gis.planning.keys import StopKey, own_cells, places_of, stop_keys
 SAME_PLACE_M = 0.3
 # A stop with an id may have been geocoded anew. Further off, it is another day's stop with the same number.
 SAME_ID_WITHIN_M = 15.0
+LABEL_CELLS = 2
+
+_COORDINATE = re.compile(r"lat(itude)?|lo?ng?(itude)?|[xy]|wkt|geometry")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +37,14 @@ class StopList:
         Their `own_cells`. None if only the keys are known, as from a tour without its ``stops.csv``.
     is_address
         Whether each was placed by its address, so that a newer map may put it elsewhere.
+    labels
+        What a person knows each by: its first cells that are no coordinates.
     """
 
     keys: list[StopKey]
     cells: pd.DataFrame | None
     is_address: Bools
+    labels: NDArray[np.object_]
 
     @classmethod
     def of_rows(cls, rows: pd.DataFrame, points: Geometries, found: pd.DataFrame | None) -> "StopList":
@@ -44,17 +53,23 @@ class StopList:
         is_address = np.zeros(len(rows), bool)
         if found is not None and "found_by" in found:
             is_address = (found["found_by"].fillna("") != "").to_numpy(bool)
-        return cls(stop_keys(cells, places_of(points)), cells, is_address)
+        return cls(stop_keys(cells, places_of(points)), cells, is_address, _labels(rows, cells))
 
     @classmethod
     def of_keys(cls, keys: list[StopKey]) -> "StopList":
         """List stops of which only the keys are known."""
-        return cls(keys, None, np.zeros(len(keys), bool))
+        return cls(keys, None, np.zeros(len(keys), bool), np.full(len(keys), "", object))
 
     @cached_property
     def places(self) -> Floats:
         """The longitude and latitude of each, or NaN where that is not known."""
         return np.array([(key.lon, key.lat) for key in self.keys], float).reshape(-1, 2)
+
+
+def _labels(rows: pd.DataFrame, cells: pd.DataFrame) -> NDArray[np.object_]:
+    telling = [at for at, name in enumerate(cells.columns) if not _COORDINATE.fullmatch(name)]
+    texts = rows.iloc[:, telling[:LABEL_CELLS]].to_numpy(object)
+    return np.array([", ".join(filter(None, map(cell_text, row))) for row in texts], object)
 
 
 def match_stops(earlier: StopList, current: StopList, is_free: Bools, is_plausible: Bools) -> Ints:
@@ -75,6 +90,12 @@ def match_stops(earlier: StopList, current: StopList, is_free: Bools, is_plausib
     is_unplaced = np.isnan(earlier.places[:, 0])
     pairs.join(_only(is_unplaced, cells_before), _only(is_plausible, cells_now))
     return pairs.partner
+
+
+def find_again(earlier: StopList, current: StopList, is_free: Bools) -> Ints:
+    """Match stops by their cells as far as that goes, and then by their place alone."""
+    partner = match_stops(earlier, current, is_free, is_plausible=is_free)
+    return match_places(earlier, current, partner, is_free)
 
 
 def match_places(earlier: StopList, current: StopList, partner: Ints, is_free: Bools) -> Ints:

@@ -19,6 +19,8 @@ from cpp_gis.files.layers import LAYER_MARK, is_layer_address, read_layer, simpl
 from cpp_gis.files.opening import existing_file, format_suffix, head_text
 from cpp_gis.files.photos import loose_photos, photo_segments
 from cpp_gis.files.tracks import Segment, read_tracks, track_files
+from cpp_gis.planning.document.model import PLAN_FILE
+from cpp_gis.planning.document.reading import is_plan_document, read_document
 from cpp_gis.planning.earlier.records import PlanRecord, nothing_served
 from cpp_gis.planning.earlier.written import (
     STOP_SHEET,
@@ -112,7 +114,8 @@ def list_contents(value: Any) -> Contents:
 
 def plan_file_in(folder: Path) -> Path | None:
     """Return the file that tells best what the plan in a folder has done."""
-    files = [folder / name for name in TOUR_FILES]
+    # A tour comes first, since the user may have struck from it what was not done.
+    files = [folder / name for name in (*TOUR_FILES, PLAN_FILE)]
     if (folder / "summary.json").is_file():
         files.append(folder / STOP_SHEET)
     return next((file for file in files if file.is_file()), None)
@@ -124,6 +127,8 @@ def read_item(item: Item) -> PlanRecord | gpd.GeoDataFrame:
         return PlanRecord.of(item)
     if isinstance(item, Path) and _is_plan_kml(item):
         raise InputError(f"{item} also draws what its plan did not serve. Give tour.geojson, or the folder.")
+    if isinstance(item, Path) and is_plan_document(item):
+        return PlanRecord.of(read_document(item).itinerary)
     is_table = tables.is_table(item) if isinstance(item, Path) else not isinstance(item, gpd.GeoDataFrame)
     if is_table and is_planned_sheet(item):
         return record_of_sheet(item)
@@ -177,7 +182,7 @@ def _folder_contents(folder: Path) -> Contents:
 
 
 def _is_plan_file(file: Path) -> bool:
-    return file.name in (*TOUR_FILES, STOP_SHEET)
+    return file.name in (*TOUR_FILES, PLAN_FILE, STOP_SHEET)
 
 
 def _is_plan_kml(file: Path) -> bool:

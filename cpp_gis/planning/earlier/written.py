@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from cpp_gis.arrays import Bools, Ints
+from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.errors import InputError
 from cpp_gis.files.columns import YES, as_text, cell_text
-from cpp_gis.files.geodesy import LON_LAT, Geometries
+from cpp_gis.files.geodesy import LON_LAT, Geometries, distances_along_m
 from cpp_gis.files.layers import LAYER_MARK, read_layer, simple_parts
 from cpp_gis.files.points import read_points
 from cpp_gis.files.tables import Layout, read_table
-from cpp_gis.planning.earlier.records import PlanRecord, VisitedStops, nothing_served
+from cpp_gis.planning.earlier.records import PlanRecord, VisitedStops, nothing_served, route_lengths_so_far
 from cpp_gis.planning.earlier.same_stops import StopList
 from cpp_gis.planning.keys import FIRST_ADDED_COLUMNS, StopKey
 
@@ -35,17 +35,34 @@ _PLANNED_STOPS = Layout(
 def record_of_tour(layer: gpd.GeoDataFrame, file: Path | None) -> PlanRecord:
     """Read a layer that has the column ``serve``, and any stops that were written beside its ``file``."""
     serves = np.array([cell_text(value).strip().lower() in YES for value in layer["serve"]], bool)
-    serving = layer[serves]
-    lines, row = simple_parts(serving.geometry, "lines")
+    route = _numbers(layer, "route", 0)
+    length_m = _lengths_m(layer)
+    ends_m = route_lengths_so_far(route, length_m)
+    lines, part_of = simple_parts(layer.geometry[serves], "lines")
+    row = np.flatnonzero(serves)[part_of]
     columns = {
-        "route": _numbers(serving, "route", 0)[row],
-        "trip": _numbers(serving, "trip", 1)[row],
-        **{name: _texts(serving, name)[row] for name in ("name", "source_id", "vehicle")},
+        "route": route[row],
+        "trip": _numbers(layer, "trip", 1)[row],
+        "along_m": (ends_m - length_m)[row],
+        "length_m": length_m[row] / np.bincount(row)[row],
+        **{name: _texts(layer, name)[row] for name in ("name", "source_id")},
     }
     served = gpd.GeoDataFrame(columns, geometry=lines, crs=LON_LAT)
-    keyed = _stops_by_key(serving, row) if _has_keys(layer) else None
+    # A passage can visit a point without serving its street. A driver's record has a point for each stop.
+    visits = serves | (shapely.get_dimensions(layer.geometry.to_numpy()) == 1)
+    keyed = _stops_by_key(layer[visits], ends_m[visits]) if _has_keys(layer) else None
     listed = _stops_beside(file) if file else None
-    return PlanRecord(served, _fullest_account(keyed, listed, served))
+    names = dict(zip(route.tolist(), _texts(layer, "vehicle"), strict=True))
+    return PlanRecord(served, _fullest_account(keyed, listed, route), names)
+
+
+def _lengths_m(layer: gpd.GeoDataFrame) -> Floats:
+    """Take the lengths that a tour states, and measure those that it does not."""
+    length_m = pd.to_numeric(pd.Series(_texts(layer, "length_m")), errors="coerce").to_numpy(float, copy=True)
+    for row in np.flatnonzero(~(length_m >= 0) | np.isinf(length_m)):
+        points = shapely.get_coordinates(layer.geometry.iloc[row])
+        length_m[row] = distances_along_m(points)[-1] if len(points) > 1 else 0.0
+    return np.asarray(length_m)
 
 
 def record_of_sheet(source: Path | pd.DataFrame) -> PlanRecord:
@@ -77,15 +94,15 @@ def _has_keys(layer: gpd.GeoDataFrame) -> bool:
     return not words or any(map(StopKey.parse, words))
 
 
-def _stops_by_key(serving: gpd.GeoDataFrame, row_of_line: Ints) -> VisitedStops:
-    keys, rows = [], []
-    for row, cell in enumerate(_texts(serving, "stops")):
+def _stops_by_key(passages: gpd.GeoDataFrame, ends_m: Floats) -> VisitedStops:
+    keys = []
+    rows = []
+    for row, cell in enumerate(_texts(passages, "stops")):
         for key in filter(None, map(StopKey.parse, cell.split())):
             keys.append(key)
             rows.append(row)
-    line_of_row = np.full(len(serving), -1)
-    line_of_row[row_of_line] = np.arange(len(row_of_line))
-    return VisitedStops(StopList.of_keys(keys), _numbers(serving, "route", 0)[rows], line_of_row[rows])
+    route = _numbers(passages, "route", 0)[rows]
+    return VisitedStops(StopList.of_keys(keys), route, _numbers(passages, "trip", 1)[rows], ends_m[rows])
 
 
 def _stops_beside(file: Path) -> VisitedStops | None:
@@ -111,7 +128,9 @@ def _stops_of_rows(rows: pd.DataFrame, points: Geometries | None = None) -> Visi
     order = np.lexsort((_numbers(rows, "order", 0), route))
     visited = order[route[order] > 0]
     stops = StopList.of_rows(rows.iloc[visited], points[visited], rows.iloc[visited])
-    return VisitedStops(stops, route[visited], np.full(len(visited), -1))
+    return VisitedStops(
+        stops, route[visited], _numbers(rows, "trip", 1)[visited], np.full(len(visited), np.nan)
+    )
 
 
 def _points_in_cells(rows: pd.DataFrame) -> Geometries:
@@ -128,13 +147,12 @@ def _points_in_cells(rows: pd.DataFrame) -> Geometries:
 
 
 def _fullest_account(
-    keyed: VisitedStops | None, listed: VisitedStops | None, served: gpd.GeoDataFrame
+    keyed: VisitedStops | None, listed: VisitedStops | None, routes: Ints
 ) -> VisitedStops | None:
     """Join the keys in a tour and the rows of its sheet. If stops were struck from one, that one counts."""
     if listed is None:
         return keyed
     if keyed is None:
-        routes = served["route"].to_numpy()
         return _some(listed, np.isin(listed.route, routes) | (routes == 0).any())
     if len(listed.route) != len(keyed.route):
         return min(listed, keyed, key=lambda visited: len(visited.route))
@@ -147,8 +165,8 @@ def _some(visited: VisitedStops, is_kept: Bools) -> VisitedStops:
     stops = visited.stops
     keys = [stops.keys[stop] for stop in np.flatnonzero(is_kept)]
     cells = None if stops.cells is None else stops.cells[is_kept]
-    kept = StopList(keys, cells, stops.is_address[is_kept])
-    return VisitedStops(kept, visited.route[is_kept], visited.service[is_kept])
+    kept = StopList(keys, cells, stops.is_address[is_kept], stops.labels[is_kept])
+    return VisitedStops(kept, visited.route[is_kept], visited.trip[is_kept], visited.along_m[is_kept])
 
 
 def _texts(table: pd.DataFrame, column: str) -> np.ndarray:

@@ -7,32 +7,43 @@ from cpp_gis.options.loads import LOAD_TOLERANCE
 from cpp_gis.planning.formulate.formulation import Formulation
 from cpp_gis.planning.model.fleet import Fleet
 from cpp_gis.planning.rounds.demand import capacity_needed
+from cpp_gis.planning.rounds.services import Services
 from cpp_gis.planning.warnings import warn
+from cpp_gis.solver.fleet.model import FREE
 from cpp_gis.solver.fleet.solve import find_routes
 from cpp_gis.solver.result import Needs, Routes
 from cpp_gis.solver.search import Search
 
 
-def check_vehicles(formulation: Formulation, fleet: Fleet, *, is_partly_done: bool) -> None:
-    """Refuse a vehicle that can serve nothing. If some work is done, it may have been of use: only warn."""
-    if len(fleet.vehicles) < 2 or not len(formulation.service):
+def check_vehicles(
+    formulation: Formulation, services: Services, fleet: Fleet, *, is_partly_done: bool
+) -> None:
+    """Refuse a vehicle of a table that can serve nothing, or only warn if its row may be right."""
+    tasks = formulation.fleet.tasks
+    is_table = len(fleet.vehicles) > 1 and fleet.vehicles[0].label
+    if not is_table or not len(tasks) or (tasks.vehicle != FREE).any():
         return
     from cpp_gis.solver.fleet.search.run import unable_vehicles  # A plain tour must not wait for Numba.
 
-    faults = [
-        f"{spelled('fleet')}: {fleet.vehicles[index].label} can do nothing. "
-        f"The least work needs {limits_needed(fleet, needs)}."
-        for index, needs in unable_vehicles(formulation.fleet).items()
-    ]
-    if faults and not is_partly_done:
-        raise InputError(f"{faults[0]} Correct its row, or give it a count of 0.")
-    warn(*faults)
+    stops = services.stops
+    least_stop = stops.demand[stops.is_open & ~stops.is_point].min(initial=math.inf) if stops else math.inf
+    faults = []
+    for index, needs in unable_vehicles(formulation.fleet).items():
+        vehicle = fleet.vehicles[index]
+        lacking = limits_needed(fleet, needs)
+        fault = f"{spelled('fleet')}: {vehicle.label} can do nothing. The least work needs {lacking}."
+        if least_stop <= vehicle.capacity < needs.capacity < math.inf:
+            fault += f" With {spelled('visit')} in place of {spelled('serve')}, it could take single stops."
+        elif not is_partly_done:
+            raise InputError(f"{fault} Correct its row, or give it a count of 0.")
+        faults.append(fault)
+    warn(*dict.fromkeys(faults))
 
 
 def solve(formulation: Formulation, fleet: Fleet, search: Search) -> Routes:
     """Return the routes, of which a single tour is the simplest case."""
     routes = find_routes(formulation.fleet, search)
-    if len(formulation.service) and not any(route.serves.any() for route in routes):
+    if len(formulation.fleet.tasks) and not any(route.serves.any() for route in routes):
         nearest = min(routes.too_far.values(), key=lambda needs: (needs.length, needs.time), default=None)
         remedy = f"{limits_needed(fleet, nearest)} would reach one." if nearest else "Raise it."
         raise InputError(f"No wanted street can be served within the limit on a route. {remedy}")

@@ -1,4 +1,4 @@
-"""What ``--serve``, ``--skip`` and ``--avoid`` name: tags, addresses, tables, or geometry."""
+"""What options such as ``--serve`` and ``--avoid`` name: tags, addresses, tables, or geometry."""
 
 import os
 import re
@@ -44,6 +44,11 @@ def resolve(
     """Add up the selectors of an option. One that matches nothing is an error."""
     selected = Selected(np.zeros(len(index.streets.links), bool))
     for selector in selectors:
+        if is_tag(selector) and option == "visit":
+            raise InputError(
+                f"{spelled(option)} takes points and addresses, and {selector!r} is neither. "
+                f"For streets, give {spelled('serve', selector)}."
+            )
         if is_tag(selector):
             selected.links |= match_tags(index.streets, option, selector)
         else:
@@ -72,7 +77,13 @@ def _add_sheet(selected: Selected, index: LinkIndex, option: str, selector: Any,
     sites = locate(index, option, _point_rows(sheet))
     links = _by_lines(index, option, simple_parts(sheet.geometry, "lines")[0])
     links |= _by_polygons(index, option, simple_parts(sheet.geometry, "polygons")[0])
-    links[sites.whole] = True
+    if option != "visit":
+        links[sites.whole] = True
+    elif links.any():
+        raise InputError(
+            f"{spelled(option)} {describe(selector)} has lines or polygons, which are no stops. "
+            f"Give their points, or serve their streets with {spelled('serve')}."
+        )
     # A point that closes or opens a street is no stop, and may well lie on a motorway or in a tunnel.
     are_stops = option not in ("avoid", "allow")
     allowed = is_usable(index.streets) & (can_stop(index.streets) | (not are_stops))
@@ -81,14 +92,15 @@ def _add_sheet(selected: Selected, index: LinkIndex, option: str, selector: Any,
         why = _why_no_street(index, option, selector, sheet, sites)
         raise InputError(f"{spelled(option)} {describe(selector)} matches no street. {why}")
     # Among lines or polygons, a feature without geometry is no stop.
-    if option == "serve" and not shapely.is_missing(sites.points).all():
+    has_stops = option in ("serve", "visit")
+    if has_stops and not shapely.is_missing(sites.points).all():
         selected.sites.append(sites)
     elif len(lost := np.flatnonzero(sites.problem != "")):
         warn(
             f"{spelled(option)} {describe(selector)}: left out {counted(len(lost), 'row')} without a place "
             f"({listing(sites.rows.index[lost])}). The first: {sites.problem[lost[0]]}"
         )
-    if option != "serve":
+    if not has_stops:
         links[snapped[snapped >= 0]] = True
     selected.links |= links
 

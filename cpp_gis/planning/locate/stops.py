@@ -14,6 +14,7 @@ from cpp_gis.planning.locate.link_index import LinkIndex
 from cpp_gis.planning.locate.sites import NO_LINKS, Sites
 from cpp_gis.planning.locate.tags import tag_is
 from cpp_gis.planning.model.work import Stops
+from cpp_gis.solver.fleet.model import FREE
 from cpp_gis.streets.model import Streets
 
 STOP_WITHIN_M = 200.0
@@ -121,6 +122,10 @@ def place_stops(index: LinkIndex, tables: list[Sites], usable: Bools) -> Stops:
         demand=np.zeros(len(rows)),
         service_s=np.zeros(len(rows)),
         is_done=np.zeros(len(rows), bool),
+        is_point=np.zeros(len(rows), bool),
+        priority=np.zeros(len(rows), np.int64),
+        vehicle=np.full(len(rows), FREE),
+        position=np.full(len(rows), np.nan),
         found=found,
         delimiter=max(sites.delimiter for sites in tables),
     )

@@ -1,5 +1,8 @@
 """Who does the work, and from where."""
 
+import itertools
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -31,7 +34,7 @@ class FleetVehicle:
     """One vehicle, or ``count`` that are alike. Without a count there are as few as will do.
 
     ``label`` names it in messages, and is empty unless it comes from a table. Its ``capacity`` is in the
-    unit of the fleet.
+    unit of the fleet. ``number`` is that of its route, if that is fixed, and otherwise 0.
     """
 
     name: str
@@ -42,6 +45,21 @@ class FleetVehicle:
     max_length_m: float
     max_time_s: float
     count: int | None
+    number: int = 0
+
+    @property
+    def has_limit(self) -> bool:
+        """Whether its route's length or time is limited."""
+        return min(self.max_length_m, self.max_time_s) < math.inf
+
+    def name_of(self, nth: int) -> str:
+        """Return the name of one of these vehicles, counting from 1."""
+        return f"{self.name} {nth}" if self.name and self.count != 1 else self.name
+
+    def unused_ordinal(self, others: Iterable["FleetVehicle"]) -> int:
+        """Return the first of these vehicles whose name none of the others has."""
+        names = {other.name for other in others if other.name}
+        return next(nth for nth in itertools.count(1) if self.name_of(nth) not in names)
 
     @property
     def places(self) -> list[Place]:

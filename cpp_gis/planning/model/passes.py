@@ -22,7 +22,7 @@ def wanted_passes(work: Work) -> Ints:
         passes[~is_two_way, :EITHER] = (work.wanted * count[:, None])[~is_two_way]
     if stops := work.stops:
         direction = stop_directions(work, stops)
-        is_directed = direction != EITHER
+        is_directed = (direction != EITHER) & ~stops.is_point
         passages = stops.link[is_directed], direction[is_directed]
         passes[passages] = np.maximum(passes[passages], 1)
     passes[:, EITHER] = np.maximum(count - passes.sum(axis=1), 0)
@@ -38,8 +38,9 @@ def passes_left(work: Work) -> Ints:
     left = np.asarray(wanted - done.clip(0, wanted))
     if stops := work.stops:
         # A stop that was not visited needs a pass, however often its link has been served.
-        link = stops.link[stops.is_open]
-        direction = stop_directions(work, stops)[stops.is_open]
+        needs_pass = stops.is_open & ~stops.is_point
+        link = stops.link[needs_pass]
+        direction = stop_directions(work, stops)[needs_pass]
         for side in (0, 1):
             lacking = np.unique(link[(direction == side) & (left[link, side] == 0)])
             left[lacking, side] = 1
@@ -60,4 +61,5 @@ def preferred_directions(stops: Stops) -> Ints:
 def stop_directions(work: Work, stops: Stops) -> Ints:
     """Return the direction in which each stop must be passed: the preferred one, if a route can take that."""
     preferred = preferred_directions(stops)
-    return np.where((work.wanted & work.reachable)[stops.link, preferred % EITHER], preferred, EITHER)
+    passage = stops.link, preferred % EITHER
+    return np.where((work.wanted[passage] | stops.is_point) & work.reachable[passage], preferred, EITHER)

@@ -31,6 +31,12 @@ class Stops:
         What each takes of a load, and how long a vehicle stands there.
     is_done
         Whether an earlier plan or track has visited each.
+    is_point
+        Whether each is visited where it lies. Otherwise its whole link is served.
+    priority
+        The class of each that is a point. The others have that of their link.
+    vehicle, position
+        The vehicle of the `Fleet` that must visit each, or `FREE`, and its place in the order, or NaN.
     found
         The ``found_`` columns of ``stops.csv``, if any address was looked up.
     delimiter
@@ -49,6 +55,10 @@ class Stops:
     demand: Floats
     service_s: Floats
     is_done: Bools
+    is_point: Bools
+    priority: Ints
+    vehicle: Ints
+    position: Floats
     found: pd.DataFrame | None = None
     delimiter: str = ""
     wanted_side: str | None = None
@@ -94,6 +104,8 @@ class Work:
         What a metre of one pass takes of a load, in the ``demand_unit``.
     priority
         Its number among the ``classes``, which are empty without ``--first``.
+    vehicle, position
+        As for `Stops`.
     """
 
     wanted: Bools
@@ -105,19 +117,35 @@ class Work:
     for_stops: Bools
     demand_per_m: Floats
     priority: Ints
+    vehicle: Ints
+    position: Floats
     both_sides: bool = False
     stops: Stops | None = None
     demand_unit: str = ""
     classes: tuple[str, ...] = ()
 
     @property
-    def to_serve(self) -> Bools:
-        """The mask of the wanted passages that are left to do and can be reached."""
-        return self.wanted & ~self.done & self.reachable
+    def concerned(self) -> Bools:
+        """The mask of the passages that are wanted, or that lead past a point to visit."""
+        return self.wanted | self._past_points(with_done=True)
 
-    def wanted_m(self, length_m: Floats) -> float:
-        """Return the metres of one pass of all that is wanted, given the length of each link."""
-        return float(length_m @ (self.wanted.sum(axis=1) if self.both_sides else either_way(self.wanted)))
+    @property
+    def to_do(self) -> Bools:
+        """The same without what is done."""
+        return (self.wanted & ~self.done) | self._past_points(with_done=False)
+
+    def concerned_m(self, length_m: Floats) -> float:
+        """Return the metres of one pass of all that is `concerned`, given the length of each link."""
+        concerned = self.concerned
+        return float(length_m @ (concerned.sum(axis=1) if self.both_sides else either_way(concerned)))
+
+    def _past_points(self, *, with_done: bool) -> Bools:
+        has_point = np.zeros(len(self.wanted), bool)
+        if stops := self.stops:
+            has_point[stops.link[stops.is_point & (stops.problem == "" if with_done else stops.is_open)]] = (
+                True
+            )
+        return np.asarray(has_point[:, None] & self.reachable)
 
     def on_pieces(self, pieces: Pieces) -> "Work":
         """Return the same work after links were cut."""

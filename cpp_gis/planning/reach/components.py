@@ -27,7 +27,7 @@ def wanted_parts(network: Network, work: Work) -> list[Part]:
 
     What is done still counts, or the last outing in a town would go to some stray fragment.
     """
-    is_wanted = work.wanted.ravel()
+    is_wanted = work.concerned.ravel()
     parts = []
     for passages in _round_trip_parts(network):
         links = passages[is_wanted[passages]] // 2

@@ -49,7 +49,7 @@ def within_reach(network: Network, work: Work, index: LinkIndex, fleet: Fleet) -
     reachable = np.zeros(network.open.size, bool)
     reachable[np.concatenate([part.passages for part in chosen])] = True
     reached_m = sum(part.wanted_m for part in chosen)
-    if reached_m < work.wanted_m(network.length_m) / 2:
+    if reached_m < work.concerned_m(network.length_m) / 2:
         astray = None if parts[0] in chosen else next(iter(chosen.values()))
         warn(_most_is_cut_off(index, reached_m, parts[0], astray))
     return replace(work, reachable=reachable.reshape(-1, 2))
@@ -84,7 +84,7 @@ def snap_terminals(
 
 def _can_halt(network: Network, work: Work) -> Bools:
     """Find the links on which a route can begin or end."""
-    return either_way(network.open) & (can_stop(network.streets) | either_way(work.wanted))
+    return either_way(network.open) & (can_stop(network.streets) | either_way(work.concerned))
 
 
 def _projected(index: LinkIndex, point: Point) -> shapely.Point:

@@ -13,14 +13,16 @@ from numpy.typing import NDArray
 from cpp_gis.arrays import Bools, Ints
 from cpp_gis.errors import spelled
 from cpp_gis.files.columns import listing
+from cpp_gis.options.loads import Amount
 from cpp_gis.options.table import Options
 from cpp_gis.planning.formulate.formulation import Formulation
 from cpp_gis.planning.formulate.solving import limits_needed
-from cpp_gis.planning.itinerary import ALREADY_DONE, FacilityVisit, Itinerary
+from cpp_gis.planning.itinerary import ALREADY_DONE, FacilityVisit, Itinerary, Summary
 from cpp_gis.planning.model.fleet import Fleet, Terminals
 from cpp_gis.planning.model.network import EITHER, Network, either_way, legal_passages
 from cpp_gis.planning.model.work import Stops, Work
 from cpp_gis.planning.reach.components import why_unreachable
+from cpp_gis.planning.result.numbering import number_routes
 from cpp_gis.planning.result.passages import (
     WORKING_COLUMNS,
     directed,
@@ -29,7 +31,7 @@ from cpp_gis.planning.result.passages import (
     list_visits,
 )
 from cpp_gis.planning.result.stop_sheet import list_calls, stop_sheet
-from cpp_gis.planning.result.summary import summarise
+from cpp_gis.planning.result.summary import broken_limits, summarise_classes, summarise_routes, with_figures
 from cpp_gis.planning.rounds.services import Services
 from cpp_gis.planning.schedule import AFTER, BEFORE, Halt, durations_s, make_schedule
 from cpp_gis.planning.warnings import warn
@@ -48,29 +50,60 @@ def lay_out(
     options: Options,
 ) -> Itinerary:
     """Turn the routes into passages with geometry, a schedule, a sheet of stops and a summary."""
-    busy = [route for route in routes if route.serves.any()]
-    passages = list_passages(network, formulation, busy)
+    crews = number_routes(fleet, routes)
+    busy = {number: crew.route for number, crew in crews.items()}
+    passages, made = list_passages(network, services, formulation, busy)
     facilities = list_facilities(network, fleet, terminals, formulation.fleet)
-    visits = tuple(list_visits(busy, facilities, options.facility_s))
+    visits = tuple(list_visits(busy, formulation, services, facilities))
     halts = halts_at_facilities(passages, visits)
     if stops := services.stops:
-        calls = list_calls(stops, services.of_stop, passages)
+        calls = list_calls(stops, services.of_stop, made, passages["forward"].to_numpy(bool))
         halts += _halts_at_stops(stops, calls)
     schedule = make_schedule(passages, halts)
     passages.insert(passages.columns.get_loc("u_turn"), "duration_s", durations_s(passages, halts))
+    made = with_figures(made, services, passages, schedule)
 
-    reasons = _reasons(services, fleet, formulation.service, routes)
+    reasons = _reasons(services, fleet, formulation.links.service, routes)
     if (is_cut_off := ~either_way(services.passages)).any():
         reasons[is_cut_off] = why_unreachable(network, work.reachable)[services.link[is_cut_off]]
-    reasons[passages.loc[passages["serve"], "service"]] = ""
+    reasons[made["service"]] = ""
     unserved = _unserved(network.streets, work.wanted, services, reasons)
-    unserved_m = float(unserved["length_m"].sum())
-    warn(*_trunk_warning(network.streets, passages), *_idle_warning(fleet, busy, routes.optimal, options))
+
+    figures = tuple(summarise_routes(crews, passages, made, len(work.classes)))
+    summary = Summary(
+        length_m=sum((route.length_m for route in figures), 0.0),
+        served_m=sum((route.served_m for route in figures), 0.0),
+        deadhead_m=float(passages.loc[~passages["serve"], "length_m"].sum()),
+        unserved_m=float(unserved["length_m"].sum()),
+        duration_s=sum((route.duration_s for route in figures), 0.0),
+        u_turns=int(np.count_nonzero(passages["u_turn"])),
+        minimize=options.minimize,
+        objective=formulation.fleet.objective if len(figures) > 1 else "total",
+        cost=float(routes.cost),
+        lower_bound=float(routes.lower_bound),
+        gap=float(routes.gap),
+        optimal=bool(routes.optimal),
+        routes_lower_bound=routes.routes_lower_bound,
+        total_gap=routes.total_gap,
+        routes_given=formulation.fleet.has_given_routes,
+        routes=figures,
+        done_m=services.done_m,
+        demand_unit=work.demand_unit,
+        classes=tuple(summarise_classes(work.classes, made)),
+        violations=tuple(
+            broken
+            for route in figures
+            for broken in broken_limits(crews[route.number].vehicle, route, passages)
+        ),
+    )
+    warn(*_trunk_warning(network.streets, passages))
+    warn(*_idle_warning(fleet, list(busy.values()), routes.optimal, options))
+    warn(*_violation_warnings(summary))
     itinerary = Itinerary(
         network.streets,
         passages.drop(columns=WORKING_COLUMNS),
         unserved,
-        summarise(passages, schedule, routes, work, fleet, options, unserved_m, services.done_m),
+        summary,
         schedule,
         facilities=tuple(facilities.values()),
         facility_visits=visits,
@@ -122,7 +155,7 @@ def _reasons(services: Services, fleet: Fleet, service_of_task: Ints, routes: Ro
 def _unserved(
     streets: Streets, wanted: Bools, services: Services, reasons: NDArray[np.object_]
 ) -> gpd.GeoDataFrame:
-    missed = np.flatnonzero(reasons != "")
+    missed = np.flatnonzero((reasons != "") & ~services.is_point)
     link = services.link[missed]
     direction = services.direction[missed]
     forward = np.where(direction == EITHER, wanted[link, 0], direction == 0)
@@ -149,7 +182,7 @@ def _idle_warning(fleet: Fleet, busy: list[Route], optimal: bool, options: Optio
     count = sum(own.count or 0 for own in fleet.vehicles)
     if not 0 < len(busy) < count:
         return
-    if optimal or all(route.serves.sum() == 1 for route in busy):
+    if optimal or options.assign or all(route.serves.sum() == 1 for route in busy):
         text = f"There is work for only {len(busy)} of the {count} routes."
     else:
         text = f"Only {len(busy)} of the {count} routes are used: the search found no better plan with more."
@@ -157,6 +190,18 @@ def _idle_warning(fleet: Fleet, busy: list[Route], optimal: bool, options: Optio
             text += f" A longer {spelled('time_limit')} may find one."
     idle = listing(own.label for index, own in enumerate(fleet.vehicles) if used[index] < (own.count or 0))
     yield f"{text} Not used: {idle}." if idle else text
+
+
+def _violation_warnings(summary: Summary) -> Iterator[str]:
+    for broken in summary.violations:
+        if broken.limit == "capacity":
+            amount = Amount(round(broken.amount, 6), summary.demand_unit)
+            excess = f"its capacity by {amount} in trip {broken.trip}"
+        elif broken.limit == "max_time":
+            excess = f"its limit on time by {math.ceil(broken.amount / 60):,} min"
+        else:
+            excess = f"its limit on length by {math.ceil(broken.amount):,} m"
+        yield f"With the work that it is given, route {broken.route} exceeds {excess}."
 
 
 def _stop_warnings(stops: Stops, sheet: pd.DataFrame) -> Iterator[str]:

@@ -1,35 +1,56 @@
-"""The solver's routes as passages on the map, with their trips and visits to facilities."""
+"""The solver's routes as passages on the map, with their services and visits to facilities."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from cpp_gis.arrays import Bools, Floats, Ints
+from cpp_gis.arrays import Bools, Ints
 from cpp_gis.planning.formulate.formulation import Formulation
 from cpp_gis.planning.itinerary import Facility, FacilityVisit
 from cpp_gis.planning.model.fleet import Fleet, Terminals
 from cpp_gis.planning.model.network import Network
+from cpp_gis.planning.rounds.services import Services
 from cpp_gis.solver.fleet.model import FleetProblem
 from cpp_gis.solver.result import EMPTY_TOUR, Route
 from cpp_gis.streets.model import Streets
 
 Columns = dict[str, NDArray[Any]]
 
-# What only the steps of laying out need: the number among the services or -1, the class, and the
-# seconds of driving along the link and of the turn at its end.
-WORKING_COLUMNS = ["service", "priority", "driving_s", "turn_s"]
+# What only the schedule needs: the seconds of driving along the link, and of the turn at its end.
+WORKING_COLUMNS = ["driving_s", "turn_s"]
 
 
-def list_passages(network: Network, formulation: Formulation, routes: list[Route]) -> gpd.GeoDataFrame:
-    """Return the passages of an `Itinerary`, with the `WORKING_COLUMNS` in place of their durations."""
-    listed = enumerate(routes or [Route.of(EMPTY_TOUR, EMPTY_TOUR.links)], 1)
-    parts = [_columns(network.length_m, formulation, route, number) for number, route in listed]
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    return gpd.GeoDataFrame(columns, geometry=directed(network.streets, columns["link"], columns["forward"]))
+def list_passages(
+    network: Network, services: Services, formulation: Formulation, routes: Mapping[int, Route]
+) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
+    """Return the passages of these routes by their numbers, and the services that are made on them.
+
+    The passages have the `WORKING_COLUMNS` in place of their durations. The other table has a row for each
+    ``service`` in driving order, with its ``passage``, and for a call at a point the ``share`` of that.
+    """
+    listed = (routes or {1: Route.of(EMPTY_TOUR, EMPTY_TOUR.links)}).items()
+    parts = [_route_columns(services, formulation, route, number) for number, route in listed]
+    first_rows = np.cumsum([0, *(len(own["link"]) for own, _ in parts)])
+    columns = _joined([own for own, _ in parts])
+    made = _joined(
+        [
+            own | {"passage": own["passage"] + first}
+            for (_, own), first in zip(parts, first_rows, strict=False)
+        ]
+    )
+    count = len(columns["link"])
+    passages = gpd.GeoDataFrame(
+        columns, geometry=directed(network.streets, columns["link"], columns["forward"])
+    )
+    passages.insert(passages.columns.get_loc("u_turn"), "length_m", network.length_m[columns["link"]])
+    demand = np.bincount(made["passage"], services.demand[made["service"]], count).astype(float)
+    passages.insert(passages.columns.get_loc("trip") + 1, "demand", demand)
+    return passages, pd.DataFrame(made)
 
 
 def directed(streets: Streets, link: Ints, forward: Bools) -> gpd.GeoSeries:
@@ -39,52 +60,86 @@ def directed(streets: Streets, link: Ints, forward: Bools) -> gpd.GeoSeries:
     return gpd.GeoSeries(lines, crs=streets.links.crs)
 
 
-def _columns(length_m: Floats, formulation: Formulation, route: Route, number: int) -> Columns:
+def _joined(parts: list[Columns]) -> Columns:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _route_columns(
+    services: Services, formulation: Formulation, route: Route, number: int
+) -> tuple[Columns, Columns]:
+    """List a route's passages without the loops at its points, and its services."""
+    steps = _steps(formulation, route)
+    is_street = ~steps["is_loop"]
+    if not is_street.any():
+        # A route that may begin and end anywhere, and calls at just one point, is the street before that.
+        is_street[:1] = True
+    columns = {
+        name: steps[name][is_street]
+        for name in ("link", "forward", "serve", "u_turn", "trip", *WORKING_COLUMNS)
+    }
+    columns["serve"] &= ~steps["is_loop"][is_street]
+    count = len(columns["link"])
+
+    serving = np.flatnonzero(steps["serve"])
+    service = formulation.links.service[steps["task"][serving]]
+    streets_so_far = is_street.cumsum()[serving]
+    made = {
+        "service": service,
+        "passage": (streets_so_far - 1).clip(0),
+        # A point lies at the end of the passage that comes to it, unless the route begins there.
+        "share": np.where(services.is_point[service], streets_so_far > 0, np.nan),
+    }
+    return {"route": np.full(count, number), "seq": np.arange(1, count + 1), **columns}, made
+
+
+def _steps(formulation: Formulation, route: Route) -> Columns:
+    """List what a route does on each link of the problem, from where it is to begin."""
     fleet = formulation.fleet
-    link = formulation.link[route.links]
+    vehicle = fleet.vehicles[route.vehicle]
+    link = formulation.links.link[route.links]
+    is_loop = formulation.links.is_loop[route.links]
     side = np.where(route.forward, 0, 1)
-    is_cycle = fleet.terminals(fleet.vehicles[route.vehicle]) == (None, None)
+    is_cycle = fleet.terminals(vehicle) == (None, None)
+
+    turn_s = np.zeros(len(link))
+    u_turn = np.zeros(len(link), np.int64)
     halts = np.array([visit.passages for visit in route.visits], np.int64)
     # A visit leaves the street, so there is no turn across it.
-    trips = [formulation.turns.along(trip, is_cycle) for trip in np.split(2 * link + side, halts)]
-    turn_s, u_turn = map(np.concatenate, zip(*trips, strict=True))
-    task = route.tasks[route.serves]
+    for trip in np.split(np.arange(len(link)), halts):
+        on_street = trip[~is_loop[trip]]
+        turn_s[on_street], u_turn[on_street] = formulation.turns.along((2 * link + side)[on_street], is_cycle)
     driving_s = formulation.time.travel[route.links, side]
-    driving_s[route.serves] = formulation.driving_s[task, side[route.serves]]
+    driving_s[route.serves] = formulation.driving_s[route.tasks[route.serves], side[route.serves]]
 
-    def by_task(values: Floats | Ints, otherwise: float) -> Floats:
-        column = np.full(len(link), otherwise)
-        column[route.serves] = values[task]
-        return column
-
-    columns: Columns = {
+    steps: Columns = {
         "link": link,
+        "is_loop": is_loop,
         "forward": route.forward,
         "serve": route.serves,
-        "length_m": length_m[link],
+        "task": route.tasks,
         "u_turn": u_turn,
         "trip": route.trips,
-        "demand": by_task(fleet.tasks.demand, 0.0),
-        "service": by_task(formulation.service, -1),
-        "priority": by_task(fleet.tasks.priority, -1),
         "driving_s": driving_s,
         "turn_s": turn_s,
     }
-    if fleet.may_rotate(fleet.vehicles[route.vehicle]) and len(link):
-        order = np.roll(np.arange(len(link)), -_beginning(columns))
-        columns = {name: column[order] for name, column in columns.items()}
-    return {"route": np.full(len(link), number), "seq": np.arange(1, len(link) + 1), **columns}
+    if not is_cycle or not len(link):
+        return steps
+    first = _beginning(steps, fleet.tasks.priority) if fleet.may_rotate(vehicle) else 0
+    while is_loop[first]:  # A point is told with the passage that comes to it.
+        first -= 1
+    return {name: np.roll(column, -first) for name, column in steps.items()}
 
 
-def _beginning(cycle: Columns) -> int:
+def _beginning(cycle: Columns, priority_of_task: Ints) -> int:
     """Begin a cycle with its first class, or else where no U-turn is under way, so that each is told."""
     serving = np.flatnonzero(cycle["serve"])
-    u_turn = cycle["u_turn"]
-    priority = cycle["priority"][serving]
+    priority = priority_of_task[cycle["task"][serving]]
     if len(falls := serving[priority < np.roll(priority, 1)]):
         return int(falls[0])
+    on_street = np.flatnonzero(~cycle["is_loop"])
+    u_turn = cycle["u_turn"][on_street]
     is_turning = [np.roll(u_turn, back) >= back for back in range(1, u_turn.max() + 2)]
-    return int(np.argmin(np.any(is_turning, axis=0)))
+    return int(on_street[np.argmin(np.any(is_turning, axis=0))])
 
 
 def list_facilities(
@@ -107,9 +162,17 @@ def list_facilities(
 
 
 def list_visits(
-    routes: list[Route], facilities: dict[int | str, Facility], duration_s: float
+    routes: Mapping[int, Route],
+    formulation: Formulation,
+    services: Services,
+    facilities: dict[int | str, Facility],
 ) -> Iterator[FacilityVisit]:
     """Yield the visits of all routes, in driving order."""
-    for number, route in enumerate(routes, 1):
-        for visit in route.visits:
-            yield FacilityVisit(number, visit.passages, facilities[visit.node], visit.load, duration_s)
+    links = formulation.links
+    for number, route in routes.items():
+        streets_before = np.r_[0, np.cumsum(~links.is_loop[route.links])]
+        demand = services.demand[links.service[route.tasks[route.serves]]]
+        amounts = np.bincount(route.trips[route.serves] - 1, demand, len(route.visits)).tolist()
+        for visit, amount in zip(route.visits, amounts, strict=False):
+            after = int(streets_before[visit.passages])
+            yield FacilityVisit(number, after, facilities[visit.node], float(amount), formulation.time.visit)

@@ -4,28 +4,29 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cpp_gis.arrays import Ints
+from cpp_gis.arrays import Bools, Ints
 from cpp_gis.planning.model.passes import preferred_directions
 from cpp_gis.planning.model.work import Stops
 from cpp_gis.planning.schedule import Schedule
 
 
-def list_calls(stops: Stops, of_stop: Ints, passages: pd.DataFrame) -> pd.DataFrame:
+def list_calls(stops: Stops, of_stop: Ints, made: pd.DataFrame, forward: Bools) -> pd.DataFrame:
     """Return a row for each stop in visiting order, those that no route visits last.
 
     It has the ``stop``, its ``service``, the row of the ``passage`` that calls there or -1, and the
     ``share`` of that passage after which it does.
     """
-    serving = np.flatnonzero(passages["service"] >= 0)
-    passage_of = pd.Series(serving, passages["service"].to_numpy()[serving])
-    passage = passage_of.reindex(of_stop, fill_value=-1).to_numpy(np.int64)
+    own = made.reset_index(names="turn").set_index("service").reindex(of_stop)
+    passage = own["passage"].fillna(-1).to_numpy(np.int64)
     is_visited = passage >= 0
-    forward = np.r_[passages["forward"].to_numpy(bool), False][passage]
-    share = np.where(forward, stops.share, 1 - stops.share) * is_visited
+    along_link = np.where(np.r_[forward, False][passage], stops.share, 1 - stops.share)
+    share = np.where(is_visited, np.where(stops.is_point, own["share"], along_link), 0.0)
     calls = pd.DataFrame(
         {"stop": np.arange(len(passage)), "service": of_stop, "passage": passage, "share": share}
     )
-    return calls.iloc[np.lexsort((share, passage, ~is_visited))].reset_index(drop=True)
+    position = np.where(is_visited, stops.position, 0.0)
+    order = np.lexsort((position, own["turn"].fillna(0), share, passage, ~is_visited))
+    return calls.iloc[order].reset_index(drop=True)
 
 
 def stop_sheet(

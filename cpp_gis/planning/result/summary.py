@@ -1,85 +1,89 @@
-"""Add up the passages, and set the solver's cost and bound beside them."""
+"""The figures of each route and class, and the limits that routes break."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from cpp_gis.arrays import Floats
-from cpp_gis.options.table import Options
-from cpp_gis.planning.itinerary import ClassSummary, RouteSummary, Summary
-from cpp_gis.planning.model.fleet import Fleet
-from cpp_gis.planning.model.work import Work
+from cpp_gis.options.loads import LOAD_TOLERANCE
+from cpp_gis.planning.itinerary import ClassSummary, RouteSummary, Violation
+from cpp_gis.planning.model.fleet import FleetVehicle
+from cpp_gis.planning.result.numbering import Crew
+from cpp_gis.planning.rounds.services import Services
 from cpp_gis.planning.schedule import Schedule
-from cpp_gis.solver.result import Routes
+
+# Sums in another order than the solver's differ by less than this share.
+ROUNDING = 10 * LOAD_TOLERANCE
 
 
-def summarise(
-    passages: pd.DataFrame,
-    schedule: Schedule,
-    routes: Routes,
-    work: Work,
-    fleet: Fleet,
-    options: Options,
-    unserved_m: float,
-    done_m: float,
-) -> Summary:
-    """Return the figures of ``summary.json``."""
-    passages = passages.assign(served_s=schedule.of("passage")["end_s"] - passages["turn_s"])
-    vehicles = [route.vehicle for route in routes if route.serves.any()]
-    figures = tuple(_routes(passages, fleet, vehicles, len(work.classes)))
-    classes = (passages[passages["priority"] == number] for number in range(len(work.classes)))
-    return Summary(
-        length_m=sum((route.length_m for route in figures), 0.0),
-        served_m=sum((route.served_m for route in figures), 0.0),
-        deadhead_m=float(passages.loc[~passages["serve"], "length_m"].sum()),
-        unserved_m=unserved_m,
-        duration_s=sum((route.duration_s for route in figures), 0.0),
-        u_turns=int(np.count_nonzero(passages["u_turn"])),
-        minimize=options.minimize,
-        objective=options.objective if len(figures) > 1 else "total",
-        cost=float(routes.cost),
-        lower_bound=float(routes.lower_bound),
-        gap=float(routes.gap),
-        optimal=bool(routes.optimal),
-        routes_lower_bound=routes.routes_lower_bound,
-        total_gap=routes.total_gap,
-        routes=figures,
-        done_m=done_m,
-        demand_unit=work.demand_unit,
-        classes=tuple(
-            ClassSummary(name, float(own["length_m"].sum()), _latest(own["served_s"].to_numpy()))
-            for name, own in zip(work.classes, classes, strict=True)
-        ),
+def with_figures(
+    made: pd.DataFrame, services: Services, passages: pd.DataFrame, schedule: Schedule
+) -> pd.DataFrame:
+    """Give the services made their ``route``, ``trip``, ``priority``, ``served_m`` and ``end_s``."""
+    service = made["service"].to_numpy()
+    passage = made["passage"].to_numpy()
+    link_end_s = schedule.of("passage")["end_s"].to_numpy() - passages["turn_s"].to_numpy()
+    return made.assign(
+        route=passages["route"].to_numpy()[passage],
+        trip=passages["trip"].to_numpy()[passage],
+        priority=services.priority[service],
+        served_m=np.where(services.is_point[service], 0.0, passages["length_m"].to_numpy()[passage]),
+        end_s=link_end_s[passage],
     )
 
 
-def _routes(
-    passages: pd.DataFrame, fleet: Fleet, vehicles: list[int], class_count: int
+def summarise_routes(
+    crews: Mapping[int, Crew], passages: pd.DataFrame, made: pd.DataFrame, class_count: int
 ) -> Iterator[RouteSummary]:
-    length_m, duration_s, serve, demand, trip, priority, served_s = (
-        passages[name].to_numpy()
-        for name in ("length_m", "duration_s", "serve", "demand", "trip", "priority", "served_s")
+    """Yield the figures of each route. The services that are ``made`` are `with_figures`."""
+    length_m, duration_s, demand = (
+        passages[name].to_numpy() for name in ("length_m", "duration_s", "demand")
     )
-    used = Counter[int]()
-    for index, rows in zip(vehicles, passages.groupby("route").indices.values(), strict=True):
-        vehicle = fleet.vehicles[index]
-        serving = rows[serve[rows]]
-        used[index] += 1
+    passage, served_m, trip, priority, end_s = (
+        made[name].to_numpy() for name in ("passage", "served_m", "trip", "priority", "end_s")
+    )
+    rows_of = passages.groupby("route").indices
+    made_by = made.groupby("route").indices
+    for number, (vehicle, _) in crews.items():
+        rows = rows_of[number]
+        own = made_by[number]
         yield RouteSummary(
             length_m=float(length_m[rows].sum()),
-            served_m=float(length_m[serving].sum()),
+            served_m=float(served_m[own].sum()),
             duration_s=float(duration_s[rows].sum()),
-            name=f"{vehicle.name} {used[index]}" if vehicle.name and vehicle.count != 1 else vehicle.name,
-            demand=float(demand[serving].sum()),
-            trips=len(np.unique(trip[serving])),
+            name=vehicle.name,
+            demand=float(demand[np.unique(passage[own])].sum()),
+            trips=len(np.unique(trip[own])),
             capacity=vehicle.capacity if vehicle.capacity < math.inf else None,
-            finished_s=tuple(
-                _latest(served_s[rows[priority[rows] == number]]) for number in range(class_count)
-            ),
+            finished_s=tuple(_latest(end_s[own[priority[own] == each]]) for each in range(class_count)),
+            number=number,
         )
+
+
+def summarise_classes(names: tuple[str, ...], made: pd.DataFrame) -> Iterator[ClassSummary]:
+    """Yield the figures of each class."""
+    for number, name in enumerate(names):
+        own = made[made["priority"] == number]
+        yield ClassSummary(name, float(own["served_m"].sum()), _latest(own["end_s"].to_numpy()))
+
+
+def broken_limits(vehicle: FleetVehicle, route: RouteSummary, passages: pd.DataFrame) -> Iterator[Violation]:
+    """Yield each limit of its vehicle that a route exceeds. The ``passages`` are those of all routes."""
+    if _exceeds(route.length_m, vehicle.max_length_m):
+        yield Violation(route.number, "max_length", route.length_m - vehicle.max_length_m)
+    if _exceeds(route.duration_s, vehicle.max_time_s):
+        yield Violation(route.number, "max_time", route.duration_s - vehicle.max_time_s)
+    if _exceeds(route.demand, vehicle.capacity):
+        loads = passages[passages["route"] == route.number].groupby("trip")["demand"].sum()
+        for trip, load in zip(loads.index.tolist(), loads.tolist(), strict=True):
+            if _exceeds(load, vehicle.capacity):
+                yield Violation(route.number, "capacity", load - vehicle.capacity, trip)
+
+
+def _exceeds(amount: float, limit: float) -> bool:
+    return amount > limit * (1 + ROUNDING)
 
 
 def _latest(seconds: Floats) -> float | None:

@@ -68,8 +68,8 @@ def _where_service_broke_off(
 
 def _between_stops(stops: Stops, length_m: Floats, fleet: Fleet) -> tuple[Ints, Floats]:
     """Cut halfway between all stops that lie apart, so that a trip can end after any of them."""
-    is_over = np.bincount(stops.link.clip(0), stop_loads(stops, fleet), len(length_m)) > 1
-    crowded = np.flatnonzero((stops.problem == "") & is_over[stops.link])
+    is_over = np.bincount(stops.link.clip(0), stop_loads(stops, fleet) * ~stops.is_point, len(length_m)) > 1
+    crowded = np.flatnonzero((stops.problem == "") & ~stops.is_point & is_over[stops.link])
     crowded = crowded[np.lexsort((stops.share[crowded], stops.link[crowded]))]
     link = stops.link[crowded]
     share = stops.share[crowded]

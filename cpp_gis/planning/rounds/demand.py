@@ -51,7 +51,7 @@ def _by_rate(work: Work, given: Rate | None, unit: str | None) -> Work:
     if per_m is None and not work.stops:
         remedy = spelled("demand", f"{amount if given else Amount(1, unit)}/km")
         raise InputError(
-            f"The demand is counted for each stop, but {spelled('serve')} names none. "
+            f"The demand is counted for each stop, but the job has none. "
             f"Give a column of the streets, or an amount for a length, as in {remedy}."
         )
     value = amount.value * _factor(what, amount.unit, unit)
@@ -158,9 +158,9 @@ def _without_oversized_stops(work: Work, stops: Stops, fleet: Fleet) -> Work:
         f"It takes more than a whole load: that needs {capacity_needed(fleet, demand)}."
         for demand in stops.demand[is_oversized]
     ]
-    has_stop = np.isin(np.arange(len(work.wanted)), stops.link[problem == ""])
+    has_stop = np.isin(np.arange(len(work.wanted)), stops.link[(problem == "") & ~stops.is_point])
     wanted = work.wanted & (has_stop | ~work.for_stops)[:, None]
-    if not wanted.any():
+    if not wanted.any() and not (problem == "").any():
         least = capacity_needed(fleet, stops.demand[is_oversized].min())
         raise InputError(
             f"Every stop takes more than a whole load. Check the units: the smallest needs {least}."

@@ -30,7 +30,7 @@ def without_done(work: Work, done: Done, pieces: Pieces, fleet: Fleet) -> Work:
     if stops := work.stops:
         is_done = _done_stops(work, stops, done, pieces, stop_loads(stops, fleet))
         # A link that is wanted only for its stops has been served if one of them was visited.
-        is_proof = is_done & (stops.problem == "") & work.for_stops[stops.link]
+        is_proof = is_done & (stops.problem == "") & ~stops.is_point & work.for_stops[stops.link]
         proven = stops.link[is_proof], stop_directions(work, stops)[is_proof]
         passes[proven] = np.maximum(passes[proven], 1)
         passes[:, EITHER] = np.maximum(passes[:, EITHER], passes[:, :EITHER].sum(axis=1))
@@ -57,11 +57,14 @@ def _done_stops(work: Work, stops: Stops, done: Done, pieces: Pieces, loads: Flo
     wanted = wanted_passes(work)
     wanted[:, EITHER] = wanted.sum(axis=1)
     times_wanted = wanted[stops.link, direction]
-    link_loads = np.bincount(stops.link.clip(0), loads, len(wanted))[stops.link]
+    link_loads = np.bincount(stops.link.clip(0), loads * ~stops.is_point, len(wanted))[stops.link]
     passes = _passes(unlisted, pieces)
     by_track = unlisted.is_tracked[pieces.parent[stops.link]]
     by_track &= (passes[stops.link, EITHER] >= link_loads) & (passes[stops.link, direction] >= times_wanted)
-    by_line = times_passed(unlisted.served) >= np.maximum(times_wanted, link_loads)
+    by_line = times_passed(unlisted.served) >= np.where(
+        stops.is_point, 1, np.maximum(times_wanted, link_loads)
+    )
+    by_track = np.where(stops.is_point, times_passed(unlisted.tracked) > 0, by_track)
     is_done = is_listed | ((by_track | by_line) & (stops.problem == ""))
 
     if count := int((by_line & (stops.problem == "") & ~is_listed).sum()):

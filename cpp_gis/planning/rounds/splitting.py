@@ -33,8 +33,10 @@ def junctions_at(
     return split, pieces, [int(split.ends[is_there][0]) for is_there in at]
 
 
-def snapped(network: Network, spots: Iterable[Spot], cuts: Iterable[Spot] = ()) -> list[Spot]:
-    """Move each spot to any junction, cut, earlier spot or bend that is very near it."""
+def snapped(
+    network: Network, spots: Iterable[Spot], cuts: Iterable[Spot] = (), *, to_ends: bool = True
+) -> list[Spot]:
+    """Move each spot to any end of its link, cut, earlier spot or bend that is very near it."""
     taken = defaultdict(list)
     for link, share in cuts:
         taken[link].append(share)
@@ -43,6 +45,8 @@ def snapped(network: Network, spots: Iterable[Spot], cuts: Iterable[Spot] = ()) 
     for link, share in spots:
         bends = _along(shapely.get_coordinates(lines[link]))
         known = np.array([0, 1, *taken[link], *bends])
+        if not to_ends:
+            known = known[(known > 0) & (known < 1)]
         near = known[np.abs(known - share) * network.length_m[link] <= SNAP_M]
         taken[link].append(float(near[0]) if len(near) else share)
         moved.append((link, taken[link][-1]))

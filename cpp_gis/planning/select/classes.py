@@ -18,23 +18,36 @@ from cpp_gis.planning.warnings import warn
 
 
 def with_classes(work: Work, index: LinkIndex, options: Options) -> Work:
-    """Put each link in the first class that names it, or else in the last."""
+    """Put each link, and each point to visit, in the first class that names it, or else in the last."""
     if not options.first:
         return work
     rest = len(options.first)
-    priority = np.full(len(work.wanted), rest)
+    stops = work.stops
+    of_link = np.full(len(work.wanted), rest)
+    of_stop = np.full(len(stops.link) if stops else 0, rest)
     for number, selector in enumerate(options.first):
-        if work.stops and (is_named := _named_stops(work.stops, selector)).any():
-            links = np.isin(np.arange(len(priority)), work.stops.link[is_named])
-        else:
-            links = resolve(index, "first", [selector], options.address_column).links
-        links &= (priority == rest) & either_way(work.wanted)
-        priority[links] = number
-        if not links.any():
+        links, points = _named(index, stops, selector, options.address_column)
+        links &= (of_link == rest) & either_way(work.wanted)
+        points &= of_stop == rest
+        of_link[links] = number
+        of_stop[points] = number
+        if not links.any() and not points.any():
             others = " that is not in an earlier class" if number else ""
             warn(f"{spelled('first')} {describe(selector)} names nothing to serve{others}.")
     names = (_name(selector, number) for number, selector in enumerate(options.first, 1))
-    return replace(work, priority=priority, classes=(*names, "the rest"))
+    stops = stops and replace(stops, priority=of_stop)
+    return replace(work, priority=of_link, stops=stops, classes=(*names, "the rest"))
+
+
+def _named(
+    index: LinkIndex, stops: Stops | None, selector: Any, address_column: str | None
+) -> tuple[Bools, Bools]:
+    """Find the links, and the points to visit, that a selector names."""
+    if stops and (is_named := _named_stops(stops, selector)).any():
+        links = np.isin(np.arange(len(index.streets.links)), stops.link[is_named & ~stops.is_point])
+        return links, is_named & stops.is_point
+    links = resolve(index, "first", [selector], address_column).links
+    return links, links[stops.link] & (stops.link >= 0) & stops.is_point if stops else np.zeros(0, bool)
 
 
 def _named_stops(stops: Stops, selector: Any) -> Bools:

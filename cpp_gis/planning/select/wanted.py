@@ -4,15 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from cpp_gis.arrays import Bools
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.options.table import Options
 from cpp_gis.planning.locate.link_index import LinkIndex
 from cpp_gis.planning.locate.selectors import resolve
 from cpp_gis.planning.locate.shapes import in_area
+from cpp_gis.planning.locate.sites import Sites
 from cpp_gis.planning.locate.stops import place_stops, rule_out
 from cpp_gis.planning.model.network import Network, TurnPrices, exceeded_limits, legal_passages
-from cpp_gis.planning.model.work import Work
+from cpp_gis.planning.model.work import Stops, Work
 from cpp_gis.planning.select.passes import read_passes
+from cpp_gis.solver.fleet.model import FREE
 from cpp_gis.streets.model import MOTOR, Streets
 from cpp_gis.streets.profiles import access, access_keys
 
@@ -27,19 +30,20 @@ def select(index: LinkIndex, options: Options) -> tuple[Network, Work]:
     streets = index.streets
     role = streets.links["role"].to_numpy()
     serve = resolve(index, "serve", options.serve, options.address_column)
+    visit = resolve(index, "visit", options.visit, options.address_column)
     skip = resolve(index, "skip", options.skip, options.address_column)
     avoid = resolve(index, "avoid", options.avoid, options.address_column)
     # Naming a street does not open the part of it that a layer's columns close.
     usable = (role != "on_request") | (serve.links & ~np.asarray(streets.links.get("needs_permit", False)))
 
-    as_street = serve.links if options.serve else role == "served"
+    as_street = serve.links if options.serve or options.visit else role == "served"
     wanted = as_street.copy()
-    stops = place_stops(index, serve.sites, usable) if serve.sites else None
+    visited = np.zeros_like(wanted)
+    stops = _stops(index, serve.sites, visit.sites, usable, options)
     if stops:
-        service_s = np.full(len(stops.link), options.stop_s)
-        stops = replace(stops, service_s=service_s, wanted_side=options.stop_side)
-        wanted[stops.link[stops.link >= 0]] = True
-    if not wanted.any():
+        wanted[stops.link[(stops.link >= 0) & ~stops.is_point]] = True
+        visited[stops.link[(stops.link >= 0) & stops.is_point]] = True
+    if not (wanted | visited).any():
         raise InputError(_why_nothing_is_served(streets))
 
     outside = np.zeros_like(wanted) if streets.area is None else ~in_area(index, streets.area)
@@ -52,7 +56,8 @@ def select(index: LinkIndex, options: Options) -> tuple[Network, Work]:
     ]
     for links, cause, remedy in exclusions:
         wanted &= ~links
-        if not wanted.any():
+        visited &= ~links
+        if not (wanted | visited).any():
             raise InputError(f"There is no street to serve: each one that is wanted {cause}. {remedy}")
         stops = stops and rule_out(stops, links, f"Its street {cause}.")
 
@@ -76,10 +81,27 @@ def select(index: LinkIndex, options: Options) -> tuple[Network, Work]:
         for_stops=~as_street,
         demand_per_m=np.zeros(len(wanted)),
         priority=np.zeros(len(wanted), np.int64),
+        vehicle=np.full(len(wanted), FREE),
+        position=np.full(len(wanted), np.nan),
         both_sides=options.both_sides,
         stops=stops,
     )
     return network, work
+
+
+def _stops(
+    index: LinkIndex, served: list[Sites], visited: list[Sites], usable: Bools, options: Options
+) -> Stops | None:
+    if not served and not visited:
+        return None
+    stops = place_stops(index, [*served, *visited], usable)
+    count = len(stops.link)
+    return replace(
+        stops,
+        service_s=np.full(count, options.stop_s),
+        is_point=np.arange(count) >= sum(len(sites.rows) for sites in served),
+        wanted_side=options.stop_side,
+    )
 
 
 def turn_prices(profile: str, options: Options) -> TurnPrices:

@@ -1,7 +1,7 @@
 """What the fleet search is asked: tasks, vehicles and facilities on the links of a `Problem`."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 from functools import cached_property
 from numbers import Integral, Real
@@ -17,6 +17,10 @@ Objective: TypeAlias = Literal["total", "longest"]
 
 # Each route has its own paths, files and colour. With more of them, no time limit could be kept.
 MOST_ROUTES = 10_000
+# In place of a vehicle: any will do.
+FREE = -1
+# More metres or seconds than any route takes.
+VAST = 1e12
 
 
 class Constraint(Flag):
@@ -27,6 +31,9 @@ class Constraint(Flag):
     FACILITIES = auto()
     LIMITS = auto()
     CLASSES = auto()
+    ASSIGNMENT = auto()
+    ORDER = auto()
+    EARLIER_PLAN = auto()
 
 
 @dataclass(frozen=True)
@@ -77,6 +84,12 @@ class Tasks:
         Its class. Each route serves a lower class before a higher one.
     value
         What is lost by leaving it undone, above 0. If not all fits, the most value is served.
+    vehicle
+        The vehicle that must serve it, whatever limit on length or time that breaks, or `FREE`, which is the
+        default. That vehicle has a count of 1, and holds the task's demand.
+    position
+        Each route serves a lower one before a higher one. NaN, the default, fits anywhere. Tasks have either
+        positions or classes.
     """
 
     link: Ints
@@ -84,6 +97,13 @@ class Tasks:
     demand: Floats
     priority: Ints
     value: Floats
+    vehicle: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    position: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def __post_init__(self) -> None:
+        for name, default in (("vehicle", FREE), ("position", np.nan)):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self.link), default))
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
@@ -93,6 +113,29 @@ class Tasks:
 
     def __len__(self) -> int:
         return len(self.link)
+
+
+@dataclass(frozen=True, eq=False)
+class EarlierPlan:
+    """Where each task was in a plan that is to change as little as need be.
+
+    Attributes
+    ----------
+    vehicle
+        Its vehicle, which has a count of 1. `FREE` if the task is new, or its vehicle is gone.
+    trip, side
+        The number of its trip, and its direction: 0 forward, 1 backward, and anything else if unknown.
+    along
+        The length of the route up to the task's middle. It gives the order, and shows changed ways.
+    has_lost_route
+        Whether a vehicle is gone, so that the others should share its work.
+    """
+
+    vehicle: Ints
+    trip: Ints
+    side: Ints
+    along: Floats
+    has_lost_route: bool = False
 
 
 @dataclass(frozen=True)
@@ -149,6 +192,8 @@ class FleetProblem:
     sparing
         What deadheads minimise if that brings more tasks within the limits than the cheapest ways do, as the
         quickest ways may under a limit on time.
+    earlier
+        A plan to start from. Staying close to it then counts for more than the objective.
     """
 
     problem: Problem
@@ -161,6 +206,7 @@ class FleetProblem:
     fewest: bool = False
     compact: bool = False
     sparing: Measure | None = None
+    earlier: EarlierPlan | None = None
 
     def __post_init__(self) -> None:
         if self.objective not in ("total", "longest"):
@@ -180,6 +226,9 @@ class FleetProblem:
             Constraint.FACILITIES: bool(self.facilities.nodes) or self.facilities.dump,
             Constraint.LIMITS: len(self.limited) > 0,
             Constraint.CLASSES: len(np.unique(self.tasks.priority)) > 1,
+            Constraint.ASSIGNMENT: bool((self.tasks.vehicle != FREE).any()),
+            Constraint.ORDER: not np.isnan(self.tasks.position).all(),
+            Constraint.EARLIER_PLAN: self.earlier is not None,
         }
         return Constraint(sum(kind.value for kind, is_present in present.items() if is_present))
 
@@ -191,11 +240,28 @@ class FleetProblem:
         """
         return bool(self.constraints & ~beyond)
 
+    def without_forced_limits(self) -> Self:
+        """The problem for which bounds hold: a vehicle with assigned tasks may exceed its length and time."""
+        if Constraint.ASSIGNMENT not in self.constraints:
+            return self
+        vehicles = list(self.vehicles)
+        for index in np.unique(self.tasks.vehicle[self.tasks.vehicle != FREE]).tolist():
+            own = vehicles[index]
+            # A limit stays finite, so that the same measures are limited.
+            vehicles[index] = replace(own, max_length=own.max_length + VAST, max_time=own.max_time + VAST)
+        return replace(self, vehicles=tuple(vehicles))
+
     def may_rotate(self, vehicle: Vehicle) -> bool:
         """Whether the vehicle's route is a cycle that can begin anywhere, so long as its first class does."""
         # Such a route makes one trip, whose load and totals are the same from any beginning.
         unaffected = Constraint.CAPACITY | Constraint.FACILITIES | Constraint.LIMITS | Constraint.CLASSES
+        unaffected |= Constraint.ASSIGNMENT | Constraint.EARLIER_PLAN
         return self.terminals(vehicle)[0] is None and not self.order_matters(beyond=unaffected)
+
+    @property
+    def has_given_routes(self) -> bool:
+        """Whether its routes are partly settled by an assignment, an order or an earlier plan."""
+        return bool(self.constraints & (Constraint.ASSIGNMENT | Constraint.ORDER | Constraint.EARLIER_PLAN))
 
     @property
     def open_ended(self) -> bool:

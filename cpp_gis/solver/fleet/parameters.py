@@ -203,6 +203,27 @@ class DistrictParameters:
 
 
 @dataclass(frozen=True)
+class GivenRouteParameters:
+    """How routes that are kept or assigned are changed."""
+
+    # A task leaves its earlier route only to save this multiple of what it usually costs.
+    leaving: float = 2.0
+    # Where a vehicle has come or gone, work must be passed on through several routes.
+    leaving_to_even_out: float = 0.3
+    # Otherwise a route sheds work only if it has grown by this share more than the mean. Less moves much.
+    most_growth: float = 0.1
+    # A way counts as changed if its length differs by more than a map is redrawn.
+    changed_length: float = 10.0
+    # The work for each task near a change, up to this share of that of a fresh search.
+    work_per_task: int = 6_000
+    most_work: float = 0.4
+    # More heat would undo the earlier order for nothing.
+    most_heat: float = 0.3
+    # So often one route fewer is tried, where new work needs further routes.
+    attempts: int = 3
+
+
+@dataclass(frozen=True)
 class Parameters:
     """All the tuning of one search."""
 
@@ -210,6 +231,7 @@ class Parameters:
     first_plans: FirstPlanParameters = FirstPlanParameters()
     fleet_size: FleetSizeParameters = FleetSizeParameters()
     districts: DistrictParameters = DistrictParameters()
+    given: GivenRouteParameters = GivenRouteParameters()
     heat: HeatParameters = HeatParameters()
     cooling: CoolingParameters = CoolingParameters()
     moves: MoveParameters = field(default_factory=MoveParameters)

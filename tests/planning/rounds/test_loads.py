@@ -155,7 +155,7 @@ def test_a_part_of_a_street_has_only_its_share_of_the_demand(town, checked_plan)
         ({"capacity": "8m3", "demand": "w_kg"}, "units do not match.*weight in kg.*volume"),
         ({"capacity": 8, "demand": "2kg"}, "units do not match"),
         ({"capacity": "8t"}, "units do not match: the default"),
-        ({"capacity": 8, "serve": None}, "names none"),
+        ({"capacity": 8, "serve": None}, "the job has none"),
         ({"demand": "gap"}, "no demand for 1 stop: row 1"),
         ({"demand": "minus"}, "negative .* row 0"),
         ({"demand": "words"}, "row 1: 'heavy' is not a number"),

@@ -8,6 +8,7 @@ import heapq
 import math
 import operator
 from collections import defaultdict
+from dataclasses import replace
 from itertools import count, product
 
 import numpy as np
@@ -52,9 +53,10 @@ def visit_takes(fleet):
     return np.array([fleet.facilities.cost, 0, fleet.time.visit])
 
 
-def cheapest_by_set(fleet, vehicle):
+def cheapest_by_set(fleet, number):
     """For each set of tasks, as a bit mask, the cheapest route within the vehicle's limits."""
     problem, tasks, keep = fleet.problem, fleet.tasks, memory(fleet.problem)
+    vehicle = fleet.vehicles[number]
     start, end, facilities = places(fleet, vehicle)
     passages = [p for p in range(2 * len(problem.tails)) if math.isfinite(travel(problem, p))]
     cheapest, order, onward = {0: 0.0}, count(), {}
@@ -86,10 +88,15 @@ def cheapest_by_set(fleet, vehicle):
                 node in facilities and load is not None
             )
             reached = max((tasks.priority[t] for t in range(len(tasks)) if served >> t & 1), default=0)
+            positions = [tasks.position[t] for t in range(len(tasks)) if served >> t & 1]
             for p, task, amounts in moves(node, history):
                 after = ends(problem, p)[1], (*history, p)[-keep:]
                 if task < 0:
                     steps.append((amounts, (*after, served, load)))
+                elif tasks.vehicle[task] not in (-1, number) or any(
+                    tasks.position[task] < at for at in positions
+                ):
+                    continue
                 elif not served >> task & 1 and tasks.priority[task] >= reached:
                     fuller = (load or 0) + tasks.demand[task]
                     steps += [(amounts, (*after, served | 1 << task, fuller))] * bool(
@@ -115,8 +122,8 @@ def all_plans(fleet):
     """For each set of tasks served and each number of routes, the least objective."""
     combine = max if fleet.objective == "longest" else operator.add
     least = {(0, 0): 0.0}
-    for vehicle in fleet.vehicles:
-        routes = cheapest_by_set(fleet, vehicle)
+    for number, vehicle in enumerate(fleet.vehicles):
+        routes = cheapest_by_set(fleet, number)
         for _ in range(vehicle.count or len(fleet.tasks)):
             for ((served, used), cost), (own, own_cost) in product(least.copy().items(), routes.items()):
                 if own and not own & served:
@@ -151,8 +158,12 @@ def walk_route(fleet, route):
     assert trip == len(route.visits) + 1 and not (loaded and fleet.facilities.dump)
     assert end in (None, "anywhere", node)
     assert route.cost == pytest.approx(used[0], rel=1e-12)
-    assert used[1] <= vehicle.max_length and used[2] <= vehicle.max_time
     served = route.tasks[route.serves].tolist()
+    assert set(tasks.vehicle[served]) <= {-1, route.vehicle}
+    is_within_limits = used[1] <= vehicle.max_length and used[2] <= vehicle.max_time
+    assert is_within_limits or route.vehicle in tasks.vehicle[served]
+    positions = tasks.position[served]
+    assert (np.diff(positions[~np.isnan(positions)]) >= 0).all()
     assert (np.diff(tasks.priority[served]) >= 0).all()
     return served
 
@@ -237,11 +248,18 @@ def random_fleet(seed, *features):
     delays = rng.integers(3, size=len(problem.turns.cost)).astype(float)
     pace = rng.integers(1, 6, size=(links, 1)) if "sparing" in features else 2
     time = Measure(pace * by_link + 1, 2 * by_link[link] + rng.integers(9, size=(len(link), 2)), delays, 4.0)
+    vehicles = tuple(map(vehicle, counts))
+    if "assigned" in features:
+        number = rng.integers(-1, len(vehicles), len(link))
+        holds = np.array([own.capacity for own in vehicles])[number] >= tasks.demand
+        tasks = replace(tasks, vehicle=np.where(holds, number, -1))
+    if "ordered" in features:
+        tasks = replace(tasks, position=rng.choice([np.nan, 1, 2, 3, 4], len(link)))
     objective = "total" if seed % 2 else "longest"
     return FleetProblem(
         problem,
         tasks,
-        tuple(map(vehicle, counts)),
+        vehicles,
         facilities,
         Measure(by_link, by_link[link]),
         time,

@@ -25,6 +25,8 @@ PROHIBITIVE = 2.0**60
 REFUSAL = 2.0**50
 # Trying every place for each task takes time in step with the square of their number.
 MOST_PLACES_TRIED = 2_000_000
+# A metre counts double in a route that is 1% above its even share.
+EVEN_STEEPNESS = 50.0
 
 
 def strict_penalties(instance: Instance) -> Floats:
@@ -52,11 +54,18 @@ def share_sequence(instance: Instance, shares: list[Ints], routes: Ints, *, stri
     return solution.plan(instance)
 
 
-def complete(instance: Instance, plan: Ints, penalty: Floats) -> Ints:
-    """Insert the tasks that a plan leaves out, as far as the penalties allow."""
+def complete(
+    instance: Instance, plan: Ints, penalty: Floats, tasks: Ints | None = None, even_cost: float = np.inf
+) -> Ints:
+    """Insert the tasks that a plan leaves out, or only those among ``tasks``, as far as the penalties allow.
+
+    A route that costs more than the ``even_cost`` is less and less willing to take one.
+    """
     solution = Solution.of(instance, plan, penalty, 0)
     solution.terms["refusal"] = REFUSAL
-    waiting = np.flatnonzero(solution.items["trip"][: len(instance.tasks)] == LEFT_OUT)
+    solution.terms[["target", "steepness"]] = even_cost, EVEN_STEEPNESS / even_cost
+    tasks = np.arange(len(instance.tasks)) if tasks is None else tasks
+    waiting = tasks[solution.items["trip"][tasks] == LEFT_OUT]
     _insert_all(instance, solution, waiting, len(waiting) * len(plan) <= MOST_PLACES_TRIED)
     return solution.plan(instance)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpp_gis.arrays import Floats, Ints
+from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.solver.fleet.annealing.anneal import Stage, anneal
 from cpp_gis.solver.fleet.annealing.construction import PROHIBITIVE, REFUSAL
 from cpp_gis.solver.fleet.annealing.incumbent import Figures, Incumbent
@@ -40,6 +40,10 @@ class Schedule:
         Whether to end with the first plan that keeps every constraint.
     span
         The part of the way from hot to cold that this run covers.
+    focus
+        By task, whether moves are made round it. None means all.
+    cap
+        If it is finite, only routes that cost more than this shed work, and not all above the mean.
     """
 
     work: float
@@ -48,6 +52,8 @@ class Schedule:
     selective: bool = False
     until_feasible: bool = False
     span: tuple[float, float] = (0.0, 1.0)
+    focus: Bools | None = None
+    cap: float = np.inf
 
 
 class Scale(NamedTuple):
@@ -173,6 +179,9 @@ class Cooling:
         balance = (
             goal.longest and len(solution.routes) > 1 and not (schedule.selective or schedule.until_feasible)
         )
+        if schedule.cap < np.inf:
+            balance = False
+            terms[["target", "steepness"]] = schedule.cap, 0.5 / (tuning.first_softness * scale.route)
         # A route costs extra where few are wanted, and earns a reward where none should stay idle.
         terms["route_price"] = scale.route / 10 if goal.fewest else -scale.route * balance
         if schedule.selective:
@@ -190,6 +199,9 @@ class Cooling:
         best = no_best(solution)
         if len(solution.tasks):
             weighted = solution if self._spares else _borders_first(instance, solution, tuning)
+            if schedule.focus is not None:
+                weighted = weighted._replace(tasks=weighted.tasks[schedule.focus[weighted.tasks]])
+                stage = stage._replace(work=work if len(weighted.tasks) else 0)
             anneal(instance, weighted, goal, balance, stage, best)
         return Outcome(solution.plan(instance), best.plan[1 : 1 + best.plan[0]] if best.plan[0] else None)
 

@@ -37,11 +37,9 @@ class Incumbent:
     """Keeps the best feasible plan. The ``listener`` hears its figures, and says if it is proven optimal."""
 
     def __init__(self, instance: Instance, goal: Goal, listener: Callable[[Figures], bool]) -> None:
-        self.instance = instance
-        self.goal = goal
         self._listener = listener
-        self.plan = np.zeros(0, np.int64)
-        self.figures = self.measure(self.plan)._replace(rank=(np.inf,) * RANK_SIZE)
+        self.figures: Figures
+        self.judge_by(instance, goal)
 
     def measure(self, plan: Ints) -> Figures:
         """The figures of a plan."""
@@ -77,6 +75,13 @@ class Incumbent:
     def is_proven(self) -> bool:
         """Whether there can be no better plan. The bound may have risen since this one was found."""
         return self._listener(self.figures)
+
+    def judge_by(self, instance: Instance, goal: Goal) -> None:
+        """Judge all plans from now on by these limits, charges and aims. The best so far is forgotten."""
+        self.instance = instance
+        self.goal = goal
+        self.plan = np.zeros(0, np.int64)
+        self.figures = self.measure(self.plan)._replace(rank=(np.inf,) * RANK_SIZE)
 
     def charge_straying(self, charges: Indices) -> None:
         """Judge all plans from now on by these districts."""

@@ -15,8 +15,8 @@ from cpp_gis.solver.fleet.encoding.solution import (
     choose_facility,
     cost_price,
     draw,
-    in_order,
     insert_string,
+    may_follow,
     open_trip,
     stray_charge,
 )
@@ -164,7 +164,7 @@ def _try_routes(
         trip = len(instance.tasks) + route
         depot = trip
         if not items[depot].value:
-            if vehicle.kind == idle_kind and not instance.stray.shape[1]:
+            if vehicle.kind == idle_kind and not (instance.stray.shape[1] or instance.has_homes):
                 continue
             idle_kind = vehicle.kind
         while True:
@@ -211,7 +211,9 @@ def _try_after(
     source = items[before].exit
     target = items[items[before].next].entry
     depot = items[len(instance.tasks) + route]
-    if instance.has_classes and not in_order(instance, solution, before, instance.tasks[task].priority):
+    if not may_follow(instance, solution, before, task):
+        # In a given order, nearly all places are refused.
+        solution.terms[0].work += instance.has_homes
         return best
     solution.terms[0].work += 1
     charge -= cost_price(solution, depot.used[0]) if depot.value else 0.0

@@ -12,7 +12,11 @@ ROUTE_COUNT_SHARE = 0.4
 
 def raise_bounds(relaxation: Relaxation, encoding: Encoding, tour: Ints, search: Search) -> None:
     """Raise the relaxation's bounds. The ``tour`` has an orientation of each task, in a good order."""
-    fleet = encoding.fleet
+    fleet = encoding.fleet.without_forced_limits()
+    if fleet.earlier and not search.timed:
+        # A plan is kept so quickly that the other steps would take most of the time.
+        relaxation.refine(encoding, tour, search)
+        return
     if (fleet.fewest or fleet.open_ended) and not encoding.single_trips:
         counting = search.part(ROUTE_COUNT_SHARE).untimed()
         relaxation.fewest_routes = fewest_routes(fleet, encoding.tasks, counting)

@@ -145,6 +145,7 @@ class Relaxation:
         if self.is_rough and not search.over() and (None not in starts or starts == {None}):
             problem, task = self._problem()
             rounds = int(np.clip(WORK // len(task), FEWEST_BOUNDING_ROUNDS, MOST_ROUNDS))
+            rounds = FEWEST_BOUNDING_ROUNDS if self._fleet.earlier else rounds
             self._tour_bound = max(self._tour_bound, bound_cycles(problem, search, rounds))
             self.is_rough = False
 

@@ -96,7 +96,7 @@ class Encoding:
         tails, heads = graph.link_ends[:, passable]
         cost = np.tile(np.ceil(graph.link_cost[passable] * graph.scale[0]).astype(np.int64), 2)
         streets = Adjacency.of(graph.junctions, np.r_[tails, heads], np.r_[heads, tails], cost)
-        near = nearest_tasks(streets, self.task_ends, tasks["priority"])
+        near = nearest_tasks(streets, self.task_ends, tasks["priority"], fleet.tasks.vehicle[self.tasks])
         return Instance(
             deadheads=self.ways.deadheads,
             orientations=self._orientations(task),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cpp_gis.arrays import Bools, Floats, Ints
-from cpp_gis.solver.fleet.model import Vehicle
+from cpp_gis.solver.fleet.model import FREE, Vehicle
 from cpp_gis.solver.fleet.paths.dijkstra import UNREACHABLE
 from cpp_gis.solver.fleet.paths.labelled_graph import LabelledGraph
 from cpp_gis.solver.graph.graphs import cheapest_per_key
@@ -20,7 +20,7 @@ class Servable:
     Attributes
     ----------
     tasks
-        Those of the problem that some vehicle can serve.
+        Those of the problem that some vehicle can serve. Its own vehicle need only reach an assigned one.
     orientations, fits_alone
         The graph's orientations of those tasks that a vehicle can reach, and whether each is within its
         limits as a route's only task. One that is not may be so beside others, which change the way there.
@@ -77,6 +77,9 @@ def _servable_by(ways: LabelledGraph) -> Servable:
     is_reached = np.zeros(len(graph.task), bool)
     for index, vehicle in enumerate(ways.fleet.vehicles):
         able, share, amounts = _needs(ways, vehicle)
+        assigned = ways.fleet.tasks.vehicle[graph.task]
+        share[(assigned != FREE) & (assigned != index)] = np.inf
+        able = np.isfinite(share) & (able | (assigned == index))
         is_reached |= np.isfinite(share)
         best = cheapest_per_key(graph.task, share)
         best = best[share[best] < least[graph.task[best]]]

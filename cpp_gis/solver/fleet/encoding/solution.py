@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from cpp_gis.arrays import Floats, Ints
-from cpp_gis.solver.fleet.encoding.instance import LOAD, MEASURES, NEIGHBOURS, Instance
+from cpp_gis.solver.fleet.encoding.instance import FORBIDDEN, LOAD, MEASURES, NEIGHBOURS, Instance
 from cpp_gis.solver.fleet.jit.by_reference import by_reference
 from cpp_gis.solver.fleet.jit.decorators import Indices, Records, compiled, inlined, inner
 from cpp_gis.solver.fleet.paths.deadheads import deadhead
@@ -185,20 +185,34 @@ def price(instance: Instance, solution: Solution, trip: int) -> float:
 
 @inlined
 def stray_charge(instance: Instance, task: int, route: int) -> int:
-    """What the route is charged for serving a task outside its district."""
+    """What the route is charged for serving a task outside its district, or one that is at home elsewhere."""
+    if instance.has_homes:
+        return 0 if instance.tasks[task].home == route else max(int(instance.tasks[task].leaving), 0)
     return int(instance.stray[task, route]) if route < instance.stray.shape[1] else 0
 
 
 @inlined
-def in_order(instance: Instance, solution: Solution, before: int, priority: int) -> bool:
-    """Whether a task of this class may follow that item."""
+def may_follow(instance: Instance, solution: Solution, before: int, task: int) -> bool:
+    """Whether a task may be served after that item, in its route and at that place in the order."""
+    if instance.has_homes and instance.tasks[task].leaving == FORBIDDEN:  # noqa: SIM102
+        if instance.tasks[task].home != solution.items[solution.items[before].trip].route:
+            return False
+    return not instance.has_classes or _in_order(instance, solution, before, instance.tasks[task].priority)
+
+
+@inner
+def _in_order(instance: Instance, solution: Solution, before: int, priority: int) -> bool:
+    if priority < 0:
+        return True
     tasks = len(instance.tasks)
     items = solution.items
     after = solution.items[before].next
     visits = tasks + len(instance.vehicles)
-    while before >= visits:
+    while before >= visits or (before < tasks and instance.tasks[before].priority < 0):
+        solution.terms[0].work += before < tasks
         before = items[before].previous
-    while after >= visits:
+    while after >= visits or (after < tasks and instance.tasks[after].priority < 0):
+        solution.terms[0].work += after < tasks
         after = items[after].next
     return bool(
         (before >= tasks or instance.tasks[before].priority <= priority)
@@ -310,9 +324,7 @@ def insert_string(
         orientation = solution.queue[start + stop - 1 - index if reverse else index]
         orientation = instance.orientations[orientation].reverse if reverse else orientation
         task = instance.orientations[orientation].item
-        allowed &= not instance.has_classes or in_order(
-            instance, solution, last, instance.tasks[task].priority
-        )
+        allowed &= may_follow(instance, solution, last, task)
         _place(instance, solution, task, orientation, last)
         last = task
     allowed &= _account(instance, solution, solution.items[before].next, last, 1)

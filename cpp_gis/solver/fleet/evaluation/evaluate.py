@@ -8,7 +8,7 @@ import numpy as np
 
 from cpp_gis.arrays import Floats, Ints
 from cpp_gis.solver.fleet.evaluation.legality import TrafficRules, passages_of
-from cpp_gis.solver.fleet.model import FleetProblem, Measure
+from cpp_gis.solver.fleet.model import FREE, FleetProblem, Measure
 from cpp_gis.solver.result import Route
 
 # A limit is kept if it is exceeded by no more than this share, which covers the rounding of long sums.
@@ -21,14 +21,14 @@ class Violation(NamedTuple):
     Attributes
     ----------
     limit
-        The `Vehicle`'s field, or ``"priority"`` for the order of the classes.
+        The `Vehicle`'s field, or the field of `Tasks` that is not obeyed.
     amount
-        By how much, in the limit's unit. For the classes: how many tasks follow one of a higher class.
+        By how much, in the limit's unit. For a field of the tasks: how many are out of their order or route.
     trip
         For the capacity, the trip that is overloaded, from 1. Otherwise None.
     """
 
-    limit: Literal["capacity", "max_length", "max_time", "priority"]
+    limit: Literal["capacity", "max_length", "max_time", "priority", "position", "vehicle"]
     amount: float
     trip: int | None = None
 
@@ -100,10 +100,19 @@ def _violations(
         violations.append(Violation("max_length", length - vehicle.max_length))
     if _exceeds(time, vehicle.max_time):
         violations.append(Violation("max_time", time - vehicle.max_time))
-    classes = fleet.tasks.priority[route.tasks[route.serves]]
-    if late := np.count_nonzero(classes < np.maximum.accumulate(classes)):
-        violations.append(Violation("priority", float(late)))
+    tasks = route.tasks[route.serves]
+    if late := _out_of_order(fleet.tasks.priority[tasks]):
+        violations.append(Violation("priority", late))
+    if late := _out_of_order(fleet.tasks.position[tasks]):
+        violations.append(Violation("position", late))
+    if taken := np.count_nonzero(~np.isin(fleet.tasks.vehicle[tasks], (FREE, route.vehicle))):
+        violations.append(Violation("vehicle", float(taken)))
     return violations
+
+
+def _out_of_order(ranks: Ints | Floats) -> float:
+    """How many follow a higher one. NaN fits anywhere."""
+    return float(np.count_nonzero(ranks < np.fmax.accumulate(ranks)))
 
 
 def _exceeds(amount: float, limit: float) -> bool:

@@ -15,7 +15,7 @@ def verify_answer(fleet: FleetProblem, answer: Routes) -> None:
     try:
         evaluations = evaluate_routes(fleet, answer)
         for route, evaluation in zip(answer, evaluations, strict=True):
-            _verify_route(route, evaluation)
+            _verify_route(fleet, route, evaluation)
         _verify_plan(fleet, answer)
     except IllegalRouteError as error:
         raise RuntimeError(
@@ -23,12 +23,14 @@ def verify_answer(fleet: FleetProblem, answer: Routes) -> None:
         ) from error
 
 
-def _verify_route(route: Route, evaluation: Evaluation) -> None:
+def _verify_route(fleet: FleetProblem, route: Route, evaluation: Evaluation) -> None:
     require(_agree(route.cost, evaluation.cost), f"it costs {evaluation.cost!r}, not {route.cost!r}")
     for visit, load in zip(route.visits, evaluation.loads, strict=False):
         require(_agree(visit.load, load), f"a trip's load is {load!r}, not {visit.load!r}")
+    is_assigned = (fleet.tasks.vehicle[route.tasks[route.serves]] == route.vehicle).any()
     for violation in evaluation.violations:
-        raise IllegalRouteError(f"it breaks its {violation.limit} by {violation.amount!r}")
+        is_forced = is_assigned and violation.limit in ("max_length", "max_time")
+        require(is_forced, f"it breaks its {violation.limit} by {violation.amount!r}")
 
 
 def _verify_plan(fleet: FleetProblem, answer: Routes) -> None:

@@ -18,6 +18,7 @@ from cpp_gis.solver.fleet.districts.connectivity import join_pieces
 from cpp_gis.solver.fleet.districts.power_diagram import Layout
 from cpp_gis.solver.fleet.encoding.encode import Encoding
 from cpp_gis.solver.fleet.encoding.plans import routes_of, services_of, vehicles_of
+from cpp_gis.solver.fleet.search.effort import Effort
 from cpp_gis.solver.fleet.search.estimates import AMPLE, Estimates
 from cpp_gis.solver.fleet.search.first_plans import FirstPlans
 from cpp_gis.solver.fleet.search.trip_order import in_easy_order
@@ -36,13 +37,13 @@ class FleetSearch:
         self._incumbent = incumbent
         self._tour = tour
         self._is_sparse = is_sparse
+        self._effort = Effort(encoding, tour, is_sparse=is_sparse)
         self._estimates = Estimates(encoding.instance, tour)
         self._first_plans = FirstPlans(encoding, incumbent, tour, self._estimates, rng)
         self._layout: Layout | None = None
         self._cooling = Cooling(
-            incumbent, self._parameters.cooling, self._surcharge(), rng, spares=encoding.single_trips
+            incumbent, self._parameters.cooling, self._effort.surcharge, rng, spares=encoding.single_trips
         )
-        self._work = self._planned_work()
 
     def run(self, search: Search) -> None:
         """Search until the time or the work is used up."""
@@ -54,32 +55,6 @@ class FleetSearch:
             return
         self._improve(search.part(1 - effort.easy_order_share))
         self._incumbent.offer(in_easy_order(self._encoding, self._incumbent.plan, search), forgiving=True)
-
-    def _surcharge(self) -> float:
-        """What serving a task costs on average beyond travelling it."""
-        encoding = self._encoding
-        graph = encoding.graph
-        takes = encoding.instance.orientations["takes"][self._tour, 0]
-        if graph.of_arcs:
-            return float(takes.mean())
-        travel = encoding.fleet.travel.ravel()[graph.passage[encoding.orientation[self._tour]]]
-        return float((takes - travel * graph.scale[0]).mean())
-
-    def _planned_work(self) -> float:
-        """The work of each core, if there is no time limit."""
-        fleet = self._encoding.fleet
-        effort = self._parameters.effort
-        if self._is_sparse:
-            budget = effort.sparse
-        elif fleet.compact and not (fleet.all_facilities or self._encoding.instance.has_classes):
-            budget = effort.borders
-        else:
-            budget = effort.usual
-        tasks = len(self._tour)
-        measures = len(self._encoding.graph.scale)
-        return min(
-            effort.most_per_task * tasks, (budget.base + budget.per_task * tasks) / math.sqrt(measures)
-        )
 
     def _improve(self, search: Search) -> None:
         """Take the steps in turn: serve everything if that can be done, use few routes, and shorten them."""
@@ -165,9 +140,9 @@ class FleetSearch:
             self._estimates.shares(figures)[routes].sum(), 2 * tuning.hoped_saving
         )
         if hopeful and not figures.feasible and not len(figures.left_out):
-            hot = min(self._heat(search), tuning.attempt_heat)
+            hot = min(self._effort.heat(search), tuning.attempt_heat)
             schedule = Schedule(
-                tuning.attempt_share * self._work, hot, self._parameters.heat.last, until_feasible=True
+                tuning.attempt_share * self._effort.work, hot, self._parameters.heat.last, until_feasible=True
             )
             figures = incumbent.offer(self._cooling.run(plan, schedule, search.part(tuning.attempt_share)))
         if not figures.feasible or len(figures.left_out):
@@ -180,7 +155,7 @@ class FleetSearch:
         incumbent = self._incumbent
         incumbent.offer(self._first_plans.selected(search))
         schedule = Schedule(
-            self._work, self._parameters.heat.selective, self._parameters.heat.last, selective=True
+            self._effort.work, self._parameters.heat.selective, self._parameters.heat.last, selective=True
         )
         self._cooling.run(
             self._with_idle(self._estimates.largest_first),
@@ -210,7 +185,7 @@ class FleetSearch:
     def _anneal(self, plan: Ints, search: Search) -> None:
         """The main run of the annealing, and the repair of the plan at which it ends."""
         incumbent = self._incumbent
-        schedule = Schedule(self._work, self._heat(search), self._parameters.heat.last)
+        schedule = Schedule(self._effort.work, self._effort.heat(search), self._parameters.heat.last)
         in_districts = incumbent.instance.stray.shape[1] > 0
         for first, last in self._parameters.districts.spans if in_districts else [(0.0, 1.0)]:
             part = replace(schedule, work=(last - first) * schedule.work, span=(first, last))
@@ -226,17 +201,6 @@ class FleetSearch:
             incumbent.offer(complete(instance, plan, strict_penalties(instance)))
         if in_districts:
             incumbent.offer(join_pieces(self._encoding, incumbent.plan), forgiving=True)
-
-    def _heat(self, search: Search) -> float:
-        """The first temperature, as a share of a typical task's cost."""
-        heat = self._parameters.heat
-        if self._is_sparse:
-            fleet = self._encoding.fleet
-            return heat.sparse_with_limits if fleet.all_facilities or len(fleet.limited) else heat.sparse
-        if len(self._tour) < heat.few_tasks:
-            return heat.of_few_tasks
-        work = search.seconds_left() * self._parameters.effort.work_per_second if search.timed else self._work
-        return float(np.clip(work / len(self._tour) / heat.work_per_heat, heat.least, heat.most))
 
     def _with_idle(self, routes: Ints) -> Ints:
         """The best plan, with an empty route for each of these vehicles that it lacks, and for no other."""

@@ -13,6 +13,7 @@ from cpp_gis.solver.fleet.encoding.encode import Encoding
 from cpp_gis.solver.fleet.encoding.plans import services_of
 from cpp_gis.solver.fleet.encoding.servable import find_servable
 from cpp_gis.solver.fleet.evaluation.verify import verify_answer
+from cpp_gis.solver.fleet.given.search import GivenRouteSearch
 from cpp_gis.solver.fleet.model import Constraint, Facilities, FleetProblem, Tasks, Vehicle
 from cpp_gis.solver.fleet.parameters import DEFAULTS, Parameters
 from cpp_gis.solver.fleet.paths.labelled_graph import LabelledGraph
@@ -33,7 +34,7 @@ def search_routes(fleet: FleetProblem, search: Search, parameters: Parameters = 
     encoding, relaxation = _prepare(fleet, pooled, search, parameters)
     if relaxation is None:
         return Routes((), 0.0, 0.0, optimal=False, too_far=encoding.too_far)
-    optimality = Optimality(fleet, encoding, relaxation, search)
+    optimality = Optimality(fleet.without_forced_limits(), encoding, relaxation, search)
     several = len(encoding.kind) > 1 and not pooled
     goal = Goal(
         longest=several and fleet.objective == "longest",
@@ -43,7 +44,8 @@ def search_routes(fleet: FleetProblem, search: Search, parameters: Parameters = 
     tour = giant_tour(encoding, relaxation, search.seed)
     with ThreadPoolExecutor(1) as pool, closing(search.part()) as refining:
         bound = pool.submit(raise_bounds, relaxation, encoding, tour, refining)
-        FleetSearch(encoding, incumbent, tour, search.seed, is_sparse=relaxation.is_sparse).run(search)
+        steps = GivenRouteSearch if fleet.has_given_routes else FleetSearch
+        steps(encoding, incumbent, tour, search.seed, is_sparse=relaxation.is_sparse).run(search)
         if len(incumbent.figures.left_out):  # The answer needs a bound for other tasks.
             refining.close()
         bound.result()
@@ -95,8 +97,9 @@ def _prepare(
         tasks = servable.tasks
         if not len(tasks):
             return labelling.result(), None
-        relaxation = Relaxation(fleet, graph, tasks)
-        if not relaxation.is_sparse or len(tasks) > parameters.first_plans.most_tasks_without_tour:
+        relaxation = Relaxation(fleet.without_forced_limits(), graph, tasks)
+        is_long = not relaxation.is_sparse or len(tasks) > parameters.first_plans.most_tasks_without_tour
+        if is_long and fleet.earlier is None:
             relaxation.solve_as_tour(search.part(parameters.effort.tour_share).untimed())
         relaxation.count_cycles(labelling.result())
         return labelling.result(), relaxation

@@ -26,7 +26,7 @@ def in_easy_order(encoding: Encoding, plan: Ints, search: Search) -> Ints:
     graph = encoding.graph
     problem = encoding.fleet.problem
     # Each trip keeps its tasks and its passages.
-    unaffected = Constraint.CAPACITY | Constraint.FACILITIES | Constraint.LIMITS
+    unaffected = Constraint.CAPACITY | Constraint.FACILITIES | Constraint.LIMITS | Constraint.ASSIGNMENT
     if not graph.of_arcs or fleet.order_matters(beyond=unaffected):
         return plan
     names = np.unique(np.r_[problem.tails, problem.heads]).tolist()

@@ -1,0 +1,1 @@
+"""The search for routes that are partly given: by an earlier plan, an assignment or an order."""

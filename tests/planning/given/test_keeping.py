@@ -1,0 +1,171 @@
+"""Routes that are kept from one job to the next, and plans side by side."""
+
+import json
+from functools import cache
+
+import pandas as pd
+import pytest
+import shapely
+
+import cpp_gis
+from cpp_gis import InputError, plan_tour
+from tests.planning.test_visits import AVENUE, stops_at
+
+START = 60.1699, 24.9422
+NEW = "name=Unioninkatu"
+REFUSE = {"capacity": "1t", "demand": "300kg/km", "max_time": "2h", "service_speed": 6}
+
+
+@cache
+def helsinki():
+    return cpp_gis.read_streets(cpp_gis.sample_path("helsinki"))
+
+
+def plan(**options):
+    return plan_tour(helsinki(), start=START, **options)
+
+
+@cache
+def four_routes():
+    return plan(routes=4)
+
+
+def moved_share(result):
+    changes = result.changes
+    return changes.loc[changes["change"] == "moved", "length_m"].sum() / result.summary.served_m
+
+
+def serving(result):
+    tour = result.to_geodataframe()
+    return (
+        tour.loc[tour["serve"], ["route", "trip", "source_id"]]
+        .assign(line=tour.geometry.to_wkt())
+        .to_numpy()
+        .tolist()
+    )
+
+
+@pytest.mark.parametrize("options", [{}, {"routes": 4}, REFUSE, {"routes": 2, "both_sides": True}])
+def test_the_same_job_gives_the_same_routes(options):
+    before = plan(**options)
+    after = plan(keep=before, seed=5, **options)
+    assert serving(after) == serving(before)
+    assert after.summary.cost == pytest.approx(before.summary.cost)
+    assert after.changes.empty
+
+
+@pytest.mark.parametrize("name", ["", "plan.json", "tour.geojson", "tour.gpkg"])
+def test_each_form_of_a_plan_can_be_kept(tmp_path, name):
+    four_routes().save(tmp_path, "geojson,gpkg")
+    assert serving(plan(routes=4, keep=tmp_path / name)) == serving(four_routes())
+
+
+@pytest.mark.parametrize("options", [{"routes": 4}, REFUSE])
+def test_new_streets_join_the_routes_beside_them(options):
+    before = plan(skip=NEW, **options)
+    after = plan(keep=before, **options)
+    new = after.changes[after.changes["change"] == "new"]
+    assert set(new["name"]) == {"Unioninkatu"}
+    assert new["length_m"].sum() == pytest.approx(after.summary.served_m - before.summary.served_m, abs=1)
+    assert moved_share(after) <= 0.03
+    assert after.summary.length_m <= 1.05 * plan(**options).summary.length_m
+    assert not after.summary.violations
+
+
+def test_a_closed_street_drops_out():
+    after = plan(routes=4, keep=four_routes(), avoid=NEW)
+    assert "Unioninkatu" not in set(after.to_geodataframe()["name"])
+    assert "Unioninkatu" in set(after.changes.loc[after.changes["change"] == "gone", "name"])
+    assert moved_share(after) <= 0.03
+
+
+@pytest.mark.parametrize("count", [3, 5])
+def test_a_vehicle_less_or_more(count):
+    after = plan(routes=count, keep=four_routes())
+    assert len(after.summary.routes) == count
+    assert after.summary.served_m == pytest.approx(four_routes().summary.served_m)
+    assert after.summary.cost <= 1.1 * plan(routes=count).summary.cost
+    assert moved_share(after) <= 0.45
+
+
+def test_a_redrawn_map_with_other_ids():
+    tour = four_routes().to_geodataframe()
+    tour = tour.assign(source_id="0").set_geometry(
+        shapely.transform(tour.geometry.array, lambda xy: xy + 4e-6)
+    )
+    after = plan(routes=4, keep=tour)
+    assert after.changes["length_m"].sum() <= 0.005 * after.summary.served_m
+
+
+@pytest.fixture
+def round_of(town):
+    place = town(AVENUE, "AB")
+
+    def plan_round(parcels, **options):
+        spots = [(100 * (1 + "abcdefgh".index(parcel)), 5) for parcel in parcels]
+        sheet = stops_at(
+            place, *spots, parcel=list(parcels), van=[{"a": "Ann", "b": "Bo"}.get(p, "") for p in parcels]
+        )
+        return plan_tour(place.path, visit=sheet, start=place.at("A"), profile="walk", **options)
+
+    return plan_round
+
+
+def test_routes_keep_their_names_and_changes_name_the_stops(round_of, tmp_path):
+    before = round_of("abcd", assign="van", objective="total")
+    after = round_of("abde", routes=2, keep=before, objective="total")
+    assert [route.name for route in after.summary.routes] == ["Ann", "Bo"]
+    after.save(tmp_path, "geojson")
+    sheet = pd.read_csv(tmp_path / "changes.csv", encoding="utf-8-sig")
+    assert sheet[["change", "kind", "name"]].to_numpy().tolist() == [
+        ["new", "stop", "e"],
+        ["gone", "stop", "c"],
+    ]
+    pd.testing.assert_frame_equal(cpp_gis.load_plan(tmp_path).changes, after.changes)
+
+
+def test_the_other_routes_keep_their_numbers_when_a_vehicle_goes(round_of):
+    fleet = pd.DataFrame({"name": ["Ann", "Bo"]})
+    before = round_of("abc", assign="van", fleet=fleet)
+    after = round_of("abc", keep=before, fleet=fleet[1:])
+    assert [(route.number, route.name) for route in after.summary.routes] == [(2, "Bo")]
+    assert "route 1" in after.warnings[0]
+
+
+def test_work_that_no_longer_fits_gets_a_further_route(round_of):
+    options = {"stop_time": "1h", "max_time": "3h30min"}
+    after = round_of("abcde", keep=round_of("abc", **options), **options)
+    assert len(after.summary.routes) == 2
+    assert after.stops["route"].count() == 5
+
+
+def test_a_plan_of_another_place_is_no_start(round_of):
+    after = round_of("abc", keep=four_routes())
+    assert any("planned afresh" in warning for warning in after.warnings)
+    assert after.stops["route"].count() == 3
+
+
+def test_what_is_no_plan_is_refused(round_of, tmp_path):
+    (tmp_path / "empty").mkdir()
+    with pytest.raises(InputError, match=r"keep.*holds no plan"):
+        round_of("a", keep=tmp_path / "empty")
+    with pytest.raises(InputError, match="is not a plan"):
+        round_of("a", keep=helsinki().links)
+
+
+def test_compare_says_what_a_fresh_plan_saves(round_of, command):
+    round_of("abc", assign="van", objective="total").save("today")
+    round_of("abc").save("fresh")
+    found = json.loads(command("compare", "today", "fresh", "--json").out)
+    assert found["change"]["length_m"] == pytest.approx(-200, abs=0.1)
+    assert found["change"]["routes"] == -1
+    text = command("compare", "today", "fresh").out
+    assert "Distance" in text
+    assert "stop" in text
+
+
+def test_a_plan_does_not_differ_from_itself(command):
+    four_routes().save("tour", "geojson")
+    found = json.loads(command("compare", "tour/plan.json", "tour/tour.geojson", "--json").out)
+    assert not any(found["change"].values())
+    assert not any(found["work"].values())
