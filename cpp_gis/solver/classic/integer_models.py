@@ -1,18 +1,21 @@
-"""Two integer models: a pass count per arc, on HiGHS, and a distinct position per arc, on CP-SAT."""
+"""Two integer models on HiGHS: a pass count per arc, and a distinct position per arc."""
 
-from concurrent.futures import ThreadPoolExecutor
-from itertools import permutations
+import math
+import time
 
 import numpy as np
+from scipy import sparse
 
+from cpp_gis.arrays import Floats, Ints
 from cpp_gis.solver.classic.cycles import successor_costs
 from cpp_gis.solver.classic.refusals import refuse_beyond
-from cpp_gis.solver.graph.graphs import integer_scale
+from cpp_gis.solver.highs import ABSOLUTE_SLACK, RELATIVE_SLACK, TIME_SHARE, IntegerModel, cost_scale
 from cpp_gis.solver.incumbent import Incumbent
 from cpp_gis.solver.postman.branch_and_cut import branch_and_cut
 from cpp_gis.solver.postman.euler import any_walk
 from cpp_gis.solver.postman.flow_lp import FlowLP
 from cpp_gis.solver.search import Search
+from cpp_gis.solver.worker import run_in_subprocess
 
 # Above this the first linear programme alone takes many seconds.
 MOST_LINKS = 20_000
@@ -21,7 +24,8 @@ MOST_TWO_WAY_UNTIMED = 300
 
 # The model has a variable for each pair of arcs, and is slow to prove more.
 MOST_ARCS = 40
-LARGEST_COST = 2.0**44  # Keeps the sum of all entries within CP-SAT's 64 bits.
+# With more arcs it runs in a process of its own, which can be stopped.
+MOST_ARCS_IN_PROCESS = 15
 
 
 def solve_by_flow_model(best: Incumbent, search: Search) -> None:
@@ -42,40 +46,63 @@ def solve_by_flow_model(best: Incumbent, search: Search) -> None:
 
 def solve_by_sequence_model(best: Incumbent, search: Search) -> None:
     """Charge the deadhead between consecutive positions. Optimal for one-way required links."""
-    from ortools.sat.python import cp_model
-
     network = best.network
     refuse_beyond("sequence-model", network, links=MOST_ARCS, two_way=0)
     best.offer_walk(any_walk(best.paths))
     arcs = np.flatnonzero(network.required[network.link])
     matrix = successor_costs(best.paths, arcs)
-    scale = integer_scale(matrix[np.isfinite(matrix)], LARGEST_COST)
-    pairs = [
-        pair for pair in list(permutations(range(len(arcs)), 2)) or [(0, 0)] if np.isfinite(matrix[pair])
-    ]
+    if len(arcs) == 1:
+        best.offer_walk(best.paths.through(arcs))
+        best.offer_bound(network.service[arcs].sum() + matrix[0, 0])
+        return
+    scale = cost_scale(matrix[np.isfinite(matrix)])
+    first_passage = np.argmax(best.walk[:, None] == arcs, axis=0)
+    model = _sequence_model(matrix * scale, np.argsort(np.argsort(first_passage)), search)
+    is_quick = len(arcs) <= MOST_ARCS_IN_PROCESS
+    outcome = model.solve() if is_quick else run_in_subprocess(model.solve, search)
+    if outcome is None:
+        return
+    values, bound, _ = outcome
+    if values is not None:
+        best.offer_walk(best.paths.through(arcs[np.argsort(values[-len(arcs) :])]))
+    if math.isfinite(bound):
+        deadhead = max(bound - ABSOLUTE_SLACK, 0) * (1 - RELATIVE_SLACK) / scale
+        best.offer_bound(network.service[arcs].sum() + deadhead)
 
-    model = cp_model.CpModel()
-    position = [model.new_int_var(0, len(arcs) - 1, f"position of {arc}") for arc in range(len(arcs))]
-    follows = {(a, b): model.new_bool_var(f"{b} follows {a}") for a, b in pairs}
-    model.add_all_different(position)
-    model.add(position[0] == 0)
-    for (a, b), chosen in follows.items():
-        model.add(position[a] == (position[b] - 1 if b else len(arcs) - 1)).only_enforce_if(chosen)
-    # Saying that the pairs form one circuit gives the solver a bound; positions alone give none.
-    model.add_circuit([(a, b, chosen) for (a, b), chosen in follows.items()])
-    model.add_bool_or(follows.values())
-    model.minimize(sum(int(matrix[pair] * scale) * chosen for pair, chosen in follows.items()))
 
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.random_seed = 1, search.seed % 2**31
-    solver.parameters.linearization_level, solver.parameters.catch_sigint_signal = 2, False
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(solver.solve, model)
-        try:
-            search.wait_for(running)
-        finally:
-            while not running.done():
-                solver.stop_search()
-    if running.result() in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        best.offer_walk(best.paths.through(arcs[np.argsort([solver.value(place) for place in position])]))
-        best.offer_bound(network.service[arcs].sum() + solver.best_objective_bound / scale)
+def _sequence_model(costs: Floats, known_position: Ints, search: Search) -> IntegerModel:
+    """The columns say for each pair whether the second arc follows the first, and then give the positions.
+
+    Each arc has one successor and one predecessor. Arc 0 is first, and any other is one further than the arc
+    that it follows: the rows of Miller, Tucker and Zemlin, as Desrochers and Laporte lifted them.
+    """
+    count = len(costs)
+    before, after = np.nonzero(np.isfinite(costs))
+    pairs = len(before)
+    is_arc = sparse.eye_array(count, format="csc")
+    is_pair = sparse.eye_array(pairs, format="csr")
+    is_reverse = (is_arc[:, after].T @ is_arc[:, before]) * (is_arc[:, before].T @ is_arc[:, after])
+    ordered = np.flatnonzero((before > 0) & (after > 0))
+    follows = ((count - 1) * is_pair + (count - 3) * is_reverse).tocsr()[ordered]
+    step = (is_arc[:, before[ordered]] - is_arc[:, after[ordered]]).T
+    matrix = sparse.block_array(
+        [[is_arc[:, before], None], [is_arc[:, after], None], [follows, step]], format="csc"
+    )
+    matrix.eliminate_zeros()
+    once = np.ones(2 * count)
+    position = (known_position - known_position[0]) % count
+    is_later = np.arange(count) > 0
+    return IntegerModel(
+        cost=np.r_[costs[before, after], np.zeros(count)],
+        column_bounds=np.array(
+            [np.r_[np.zeros(pairs), is_later], np.r_[np.ones(pairs), is_later * (count - 1)]]
+        ),
+        row_bounds=np.array(
+            [np.r_[once, np.full(len(ordered), -np.inf)], np.r_[once, np.full(len(ordered), count - 2)]]
+        ),
+        matrix=matrix,
+        integer=np.arange(pairs + count) < pairs,
+        start=np.r_[(position[before] + 1) % count == position[after], position].astype(float),
+        deadline=time.time() + TIME_SHARE * search.seconds_left(),
+        most_nodes=None,
+    )

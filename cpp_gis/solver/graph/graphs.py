@@ -1,18 +1,14 @@
-"""Graph routines on plain arrays, as thin layers over SciPy and OR-Tools."""
+"""Graph routines on plain arrays, as thin layers over SciPy."""
 
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 from scipy.sparse import csgraph, csr_array
 
 from cpp_gis.arrays import Bools, Floats, Ints, components
 
 Bits = TypeVar("Bits", Bools, NDArray[np.uint64])
-
-# OR-Tools multiplies costs by the number of nodes, and sums them, in 64 bits.
-FLOW_COST_RANGE = 2.0**59
 
 
 def cheapest_per_key(keys: Ints, costs: Floats) -> Ints:
@@ -84,26 +80,6 @@ def _pairs_in_ranges(order: Ints, first: Ints, last: Ints) -> tuple[Ints, Ints]:
 def totals(index: Ints, values: Floats | Ints | Bools, size: int) -> Floats:
     """Sum the values that share an index."""
     return np.bincount(index, values, size).astype(float, copy=False)
-
-
-def cheapest_flow(tails: Ints, heads: Ints, costs: Floats, supply: Ints, capacity: int | None = None) -> Ints:
-    """The cheapest flow that meets the supplies. Costs may be negative if the edges have a capacity."""
-    usable = np.flatnonzero(np.isfinite(costs))
-    volume = int(supply[supply > 0].sum()) if capacity is None else capacity * len(usable)
-    scale = integer_scale(np.abs(costs[usable]), min(2.0**40, FLOW_COST_RANGE / (len(supply) + volume + 1)))
-    solver = SimpleMinCostFlow()
-    edges = solver.add_arcs_with_capacity_and_unit_cost(
-        tails[usable],
-        heads[usable],
-        np.full(len(usable), capacity or volume),
-        np.rint(costs[usable] * scale).astype(np.int64),
-    )
-    solver.set_nodes_supplies(np.arange(len(supply)), supply)
-    if (status := solver.solve()) != solver.OPTIMAL:
-        raise RuntimeError(f"A flow that must exist was not found: {status}.")
-    flow = np.zeros(len(costs), np.int64)
-    flow[usable] = solver.flows(edges)
-    return flow
 
 
 def integer_scale(costs: Floats, limit: float) -> float:

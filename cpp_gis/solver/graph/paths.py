@@ -8,7 +8,8 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from cpp_gis.arrays import Floats, Ints
-from cpp_gis.solver.graph.graphs import cheapest_flow, weighted_graph
+from cpp_gis.solver.graph.flows import cheapest_flow
+from cpp_gis.solver.graph.graphs import weighted_graph
 from cpp_gis.solver.graph.network import Network
 
 # Keeps the distances of one batch of searches to a few MB.

@@ -13,21 +13,16 @@ from scipy.sparse import csc_array
 
 from cpp_gis.arrays import Bools, Ints
 from cpp_gis.solver.graph.paths import Paths
+from cpp_gis.solver.highs import ABSOLUTE_SLACK, RELATIVE_SLACK, TIME_SHARE, IntegerModel
 from cpp_gis.solver.postman.circulation import Circulation
 from cpp_gis.solver.postman.cuts import connectivity_cuts
 from cpp_gis.solver.postman.euler import euler_tour
 from cpp_gis.solver.postman.flow_lp import INTEGRAL, FlowLP
-from cpp_gis.solver.postman.highs import IntegerModel
 from cpp_gis.solver.search import Search
 from cpp_gis.solver.worker import run_in_subprocess
 
-# What HiGHS's tolerances may have added to its bound: in its own units, and as a share.
-ABSOLUTE_SLACK, RELATIVE_SLACK = 1e-5, 1e-10
-
 # On more free columns than this HiGHS can overrun its time limit by seconds.
 MOST_COLUMNS_IN_PROCESS = 200
-# It is asked to stop this much early, so that its answer arrives.
-TIME_SHARE = 0.95
 
 
 def branch_and_cut(

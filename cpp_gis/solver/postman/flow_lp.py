@@ -13,8 +13,8 @@ from scipy.sparse import csc_array, csr_array
 from cpp_gis.arrays import Bools, Floats, Ints
 from cpp_gis.solver.graph.graphs import totals
 from cpp_gis.solver.graph.network import Network
+from cpp_gis.solver.highs import add_columns, add_rows, cost_scale, network_highs, run_within
 from cpp_gis.solver.postman.circulation import Circulation, Cuts
-from cpp_gis.solver.postman.highs import add_columns, add_rows, cost_scale, network_highs, run_within
 from cpp_gis.solver.search import Search
 
 # A pivot costs some ten times as much in a full basis as in a fresh one. So when the bounds change by

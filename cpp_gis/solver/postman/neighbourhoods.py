@@ -6,7 +6,8 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from cpp_gis.arrays import Bools, Floats, Ints, components
-from cpp_gis.solver.graph.graphs import cheapest_flow, totals
+from cpp_gis.solver.graph.flows import cheapest_flow
+from cpp_gis.solver.graph.graphs import totals
 
 # A neighbourhood of about an hour's driving is not divided further.
 MOST_PASSAGES = 400

@@ -15,7 +15,7 @@ from scipy.sparse import csr_array
 from cpp_gis.arrays import Floats, Ints
 from cpp_gis.solver.fleet.bounds.capacity_cuts import CutFinder, Cuts
 from cpp_gis.solver.fleet.bounds.trip_network import TripNetwork
-from cpp_gis.solver.postman.highs import add_columns, add_rows, cost_scale, network_highs, run_within
+from cpp_gis.solver.highs import add_columns, add_rows, cost_scale, network_highs, run_within
 from cpp_gis.solver.search import Search
 
 # A cut is dropped once it has been slack for more rounds than this, which keeps the programme small.

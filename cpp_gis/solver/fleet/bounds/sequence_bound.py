@@ -15,7 +15,7 @@ from cpp_gis.solver.fleet.bounds.sequence_cuts import Pairing, crossing, violate
 from cpp_gis.solver.fleet.bounds.successors import Successors
 from cpp_gis.solver.fleet.jit.decorators import Indices, compiled
 from cpp_gis.solver.fleet.paths.dijkstra import UNREACHABLE
-from cpp_gis.solver.postman.highs import add_columns, add_rows, cost_scale, network_highs, run_within
+from cpp_gis.solver.highs import add_columns, add_rows, cost_scale, network_highs, run_within
 from cpp_gis.solver.search import Search
 
 # The programme starts with so many steps from each orientation and to each.

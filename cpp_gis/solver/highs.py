@@ -18,6 +18,13 @@ DEVEX_PRICING = 1  # Far quicker than steepest edge when a solve takes few pivot
 HEURISTICS = "rins", "rens", "root_reduced_cost", "feasibility_jump"
 
 
+# What its tolerances may have added to the bound of an integer programme: in its own units, and as a share.
+ABSOLUTE_SLACK = 1e-5
+RELATIVE_SLACK = 1e-10
+# It is asked to stop after this share of the time left, so that its answer arrives.
+TIME_SHARE = 0.95
+
+
 @dataclass(frozen=True)
 class IntegerModel:
     """A programme as plain arrays, which another process can take. Bounds are a lower and an upper row."""
