@@ -4,11 +4,11 @@ An assignment at each junction gives every passage a successor. The subtours tha
 """
 
 from dataclasses import replace
-from itertools import permutations
 
 import numpy as np
 
-from cpp_gis.arrays import Bools, Floats, Ints
+from cpp_gis.arrays import Bools, Ints
+from cpp_gis.solver.graph.assignments import cheapest_assignments
 from cpp_gis.solver.graph.graphs import cheapest_per_key, totals
 from cpp_gis.solver.graph.network import Network
 from cpp_gis.solver.graph.paths import Paths
@@ -24,8 +24,6 @@ MOST_EFFORT = 1.035
 REVERSALS = 4
 # A detour goes round a block, so a swap that costs less than this many links is as good.
 DETOUR_LINKS = 6
-# Up to this many passages at a junction, trying every pairing at once beats a call for each junction.
-MOST_TO_ENUMERATE = 6
 
 
 def euler_tour(paths: Paths, circulation: Circulation) -> tuple[Ints | None, Cuts]:
@@ -113,20 +111,10 @@ def _paired(cycles: Subtours, circulation: Circulation, held: Bools) -> Subtours
     for passages in np.unique(size[size > 1]):
         before, after = (ends[size == passages].reshape(-1, passages) for ends in (arriving, leaving))
         costs = cycles.turn_costs(np.repeat(before, passages), np.tile(after, passages).ravel()).sum(axis=0)
-        successor[before] = np.take_along_axis(after, _assignments(costs.reshape(-1, passages, passages)), 1)
+        successor[before] = np.take_along_axis(
+            after, cheapest_assignments(costs.reshape(-1, passages, passages)), 1
+        )
     return replace(cycles, successor=successor)
-
-
-def _assignments(costs: Floats) -> Ints:
-    """For each of these square matrices, the column that the cheapest assignment gives each row."""
-    size = costs.shape[1]
-    if size > MOST_TO_ENUMERATE:
-        from scipy.optimize import linear_sum_assignment  # Its import takes longer than a district's tour.
-
-        return np.array([linear_sum_assignment(matrix)[1] for matrix in costs])
-    orders = np.array(list(permutations(range(size))))
-    cheapest: Ints = orders[np.argmin(sum(costs[:, row, orders[:, row]] for row in range(size)), axis=1)]
-    return cheapest
 
 
 def _merge_for_free(cycles: Subtours) -> None:

@@ -12,6 +12,7 @@ from scipy.sparse import csc_matrix
 
 from cpp_gis.arrays import Bools, Floats, Ints, components
 from cpp_gis.solver.graph.graphs import cheapest_per_key, totals, xor_below
+from cpp_gis.solver.postman.blossom import lightest_join
 
 # PyMatching is exact for whole weights up to this.
 MAX_WEIGHT = 2**24 - 1
@@ -45,8 +46,6 @@ class Matching:
         return chosen
 
     def _by_blossoms(self, free: Ints) -> Bools:
-        import pymatching
-
         chosen = np.zeros(len(self.weights), bool)
         if self.odd.any():
             # The lightest of parallel edges, no loops, and a column with a single end for each free node.
@@ -58,8 +57,8 @@ class Matching:
             incidence = csc_matrix(
                 (np.ones(len(rows), np.uint8), rows, starts), (len(self.odd), len(starts) - 1)
             )
-            decoder = pymatching.Matching.from_check_matrix(incidence, np.r_[self.weights[edges], 0 * free])
-            chosen[edges] = decoder.decode(self.odd)[: len(edges)]
+            weights = np.r_[self.weights[edges], 0.0 * free]
+            chosen[edges] = lightest_join(incidence, weights, self.odd)[: len(edges)]
         return chosen
 
     def wrong(self, chosen: Bools) -> Bools:
