@@ -3,6 +3,7 @@
 Numba passes each array as seven words, so every call in the search would copy well over a hundred.
 """
 
+import hashlib
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -22,7 +23,9 @@ class Reference(types.Type):
 
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(f"Reference({target})")
+        # The name goes into every symbol, and that of the tuple spells out all its arrays' fields.
+        digest = hashlib.sha256(str(target).encode()).hexdigest()[:16]
+        super().__init__(f"Reference({digest})")
 
     def field(self, name: str) -> Any:
         """The type of an attribute. A tuple within the tuple is a reference too."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpp_gis.solver.fleet.jit.cache import CodeCache
+from cpp_gis.solver.fleet.jit.pipelines import InnerCompiler, OuterCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,19 +23,19 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wra
 
 def compiled(function: Function) -> Function:
     """Compile a function that Python calls. Its machine code, with that of all it calls, is cached."""
-    dispatcher: Any = _compile(function, nogil=True)
+    dispatcher: Any = _compile(function, nogil=True, pipeline_class=OuterCompiler)
     dispatcher._cache = CodeCache(function)
     return cast(Function, dispatcher)
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return _compile(function, no_cpython_wrapper=True)
+    return _compile(function, no_cpython_wrapper=True, pipeline_class=InnerCompiler)
 
 
 def inlined(function: Function) -> Function:
     """The same for one so short that a call would cost more than its work."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    return _compile(function, no_cpython_wrapper=True, pipeline_class=InnerCompiler, forceinline=True)
 
 
 def _compile(function: Function, **options: Any) -> Function:

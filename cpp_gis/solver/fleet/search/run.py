@@ -29,7 +29,7 @@ from cpp_gis.solver.search import Search
 
 def search_routes(fleet: FleetProblem, search: Search, parameters: Parameters = DEFAULTS) -> Routes:
     """The routes that have work, with their cost and bound."""
-    search = compile_search(search)
+    search = compile_search(fleet, search)
     pooled = _as_single_trips(fleet)
     encoding, relaxation = _prepare(fleet, pooled, search, parameters)
     if relaxation is None:

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cache
@@ -19,14 +20,14 @@ from cpp_gis.solver.fleet.bounds.sequence_bound import bound_sequence
 from cpp_gis.solver.fleet.bounds.successors import list_successors
 from cpp_gis.solver.fleet.bounds.trip_network import trip_network
 from cpp_gis.solver.fleet.encoding.encode import Encoding
-from cpp_gis.solver.fleet.encoding.plans import services_of
 from cpp_gis.solver.fleet.encoding.servable import find_servable
 from cpp_gis.solver.fleet.encoding.tracing import trace_plan
-from cpp_gis.solver.fleet.model import FleetProblem, Tasks, Vehicle
+from cpp_gis.solver.fleet.model import Constraint, FleetProblem, Tasks, Vehicle
 from cpp_gis.solver.fleet.parameters import DEFAULTS
 from cpp_gis.solver.fleet.paths.deadheads import FEW_TERMINALS
 from cpp_gis.solver.fleet.paths.labelled_graph import LabelledGraph
 from cpp_gis.solver.fleet.paths.routing_graph import RoutingGraph
+from cpp_gis.solver.fleet.sparse_jobs import is_sparse
 from cpp_gis.solver.problem import Problem
 from cpp_gis.solver.search import Search
 
@@ -40,7 +41,7 @@ class _Notice(event.Listener):
 
     def on_start(self, _: object) -> None:
         if not self.heard:
-            log.info("Compiling the fleet search. That takes up to a minute, the first time only.")
+            log.info("Compiling the fleet search. That takes about half a minute, the first time only.")
         self.heard = True
 
     def on_end(self, _: object) -> None:
@@ -48,6 +49,7 @@ class _Notice(event.Listener):
 
 
 _NOTICE = _Notice()
+_TAKEN: set[Callable[[], object]] = set()
 
 
 def announcing() -> AbstractContextManager[object]:
@@ -55,18 +57,25 @@ def announcing() -> AbstractContextManager[object]:
     return event.install_listener("numba:compile", _NOTICE)
 
 
-def compile_search(search: Search) -> Search:
-    """Load or compile the search. If that was needed, the clock starts anew."""
-    if _search_a_street.cache_info().currsize:
+def compile_search(fleet: FleetProblem, search: Search) -> Search:
+    """Load or compile what the search of this problem needs. If there was any, the clock starts anew."""
+    steps: list[Callable[[], object]] = [_search_a_street]
+    if is_sparse(fleet.problem, fleet.tasks.link):
+        steps.append(_bound_a_sequence)
+    elif fleet.constraints & (Constraint.CAPACITY | Constraint.LIMITS):
+        steps.append(_find_capacity_cuts)
+    if _TAKEN.issuperset(steps):
         return search
     with announcing():
-        _search_a_street()
+        for step in steps:
+            step()
+    _TAKEN.update(steps)
     return replace(search, started=time.monotonic())
 
 
 @cache
-def _search_a_street() -> None:
-    """Take each compiled step once, on a street that is long enough to be labelled like a town."""
+def _search_a_street() -> Encoding:
+    """Take each step of the annealing once, on a street that is long enough to be labelled like a town."""
     nodes = np.arange(2 * FEW_TERMINALS)
     problem = Problem(nodes, nodes + 1, 1, 1, start=0)
     fleet = FleetProblem(problem, Tasks.of(problem), (Vehicle(),))
@@ -82,10 +91,18 @@ def _search_a_street() -> None:
     cooling = Cooling(incumbent, DEFAULTS.cooling, 0.0, np.random.default_rng(0), spares=False)
     cooling.run(plan, Schedule(1, 1, 1), Search())
     trace_plan(encoding, plan)
-    short_routes = replace(fleet, vehicles=(Vehicle(max_length=len(nodes) / 2, count=None),))
-    if network := trip_network(short_routes, encoding.graph, nodes, 1):
-        CutFinder(network, np.random.default_rng(0)).find(np.zeros(len(nodes)))
-    tour = services_of(instance, plan)[:3]
-    bound_sequence(
-        list_successors(encoding, tour, Rings(fleet, encoding.graph, nodes[:3]), Search()), Search()
-    )
+    return encoding
+
+
+def _find_capacity_cuts() -> None:
+    encoding = _search_a_street()
+    short_routes = replace(encoding.fleet, vehicles=(Vehicle(max_length=FEW_TERMINALS, count=None),))
+    if network := trip_network(short_routes, encoding.graph, encoding.tasks, 1):
+        CutFinder(network, np.random.default_rng(0)).find(np.zeros(len(network.link)))
+
+
+def _bound_a_sequence() -> None:
+    encoding = _search_a_street()
+    tour = encoding.instance.tasks["first"][:3].copy()
+    rings = Rings(encoding.fleet, encoding.graph, encoding.tasks[:3])
+    bound_sequence(list_successors(encoding, tour, rings, Search()), Search())
