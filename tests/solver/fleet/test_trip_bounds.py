@@ -11,6 +11,7 @@ from cpp_gis.solver.fleet.bounds.route_count import fewest_routes
 from cpp_gis.solver.fleet.bounds.trip_bound import bound_trips
 from cpp_gis.solver.fleet.model import Facilities, Tasks
 from cpp_gis.solver.fleet.paths.routing_graph import RoutingGraph
+from cpp_gis.solver.fleet.sparse_jobs import is_sparse
 from cpp_gis.solver.search import Search
 from tests.solver.exhaustive import grid_problem
 from tests.solver.fleet.oracle import all_plans, plain_fleet, random_fleet
@@ -79,6 +80,13 @@ def test_the_total_has_a_gap_where_the_longest_route_counts():
     assert [route.cost for route in routes] == [40, 40]
     assert 0 <= routes.total_gap <= 80 / 60 - 1
     assert solve_routes(street(4), 2, depot=0, objective="total").total_gap is None
+
+
+def test_scattered_loads_have_a_small_gap():
+    grid = grid_problem(16, optional=0.92)
+    problem = Problem(grid.tails, grid.heads, grid.forward_cost, grid.forward_cost, grid.required, demand=1)
+    assert is_sparse(problem, np.flatnonzero(problem.required))
+    assert solve_routes(problem, Vehicle(0, capacity=5)).gap < 0.12
 
 
 def test_a_grid_of_many_trips_has_a_small_gap():

@@ -32,6 +32,8 @@ WORK = 40_000
 MOST_ROUNDS = 8
 # With fewer, the bound ignores the one-ways.
 FEWEST_BOUNDING_ROUNDS = 2
+# In a sparse job the flow is weak without many cuts, which on more links need a time limit.
+MOST_LINKS_OF_SPARSE_FLOW = 5_000
 
 
 class Relaxation:
@@ -94,16 +96,18 @@ class Relaxation:
                 self._tour_bound = max(self._tour_bound, bound / self._graph.scale[0])
 
     def price_trips(self, search: Search) -> None:
-        """Raise the bound by what many trips must drive. In a sparse job the rings do as well."""
-        if not self.is_sparse:
-            self._trip_bound = bound_trips(
-                self._fleet,
-                self._graph,
-                self._tasks,
-                self.fewest_routes,
-                search,
-                has_tour_bound=self._tour_bound > 0,
-            )
+        """Raise the bound by what many trips must drive."""
+        if self.is_sparse and not search.timed and len(self._fleet.travel) > MOST_LINKS_OF_SPARSE_FLOW:
+            return
+        self._trip_bound = bound_trips(
+            self._fleet,
+            self._graph,
+            self._tasks,
+            self.fewest_routes,
+            search,
+            has_tour_bound=self._tour_bound > 0,
+            is_sparse=self.is_sparse,
+        )
 
     def bound_quickly(self, search: Search) -> None:
         """Raise the bound by the one step that suits the problem best, without a tour."""

@@ -53,10 +53,12 @@ def bound_trips(
     search: Search,
     *,
     has_tour_bound: bool = False,
+    is_sparse: bool = False,
 ) -> TripBound:
     """The bound for these tasks. It is empty if one trip may do, if trips end anywhere, or out of time.
 
-    Where the caller ``has_tour_bound``, the postman solver runs again only if that can gain much.
+    Where the caller ``has_tour_bound``, the postman solver runs again only if that can gain much. For a
+    job that ``is_sparse`` it would be slow and weak, and does not run.
     """
     network = None if search.over() else trip_network(fleet, graph, tasks, fewest_routes)
     if network is None:
@@ -74,7 +76,7 @@ def bound_trips(
     service = float(fleet.tasks.cost[tasks].min(axis=1).sum())
     alone = whole, service
     gains_little = without_parity.value(fewest_routes, likely_routes) < LEAST_GAIN * service
-    if search.over() or (has_tour_bound and gains_little and not search.timed):
+    if search.over() or is_sparse or (has_tour_bound and gains_little and not search.timed):
         return TripBound((alone,))
     discount = Discount(*np.zeros((2, len(fleet.travel))))
     discount.deadhead[network.link] = without_parity.price

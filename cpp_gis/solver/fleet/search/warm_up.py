@@ -62,7 +62,7 @@ def compile_search(fleet: FleetProblem, search: Search) -> Search:
     steps: list[Callable[[], object]] = [_search_a_street]
     if is_sparse(fleet.problem, fleet.tasks.link):
         steps.append(_bound_a_sequence)
-    elif fleet.constraints & (Constraint.CAPACITY | Constraint.LIMITS):
+    if fleet.constraints & (Constraint.CAPACITY | Constraint.LIMITS):
         steps.append(_find_capacity_cuts)
     if _TAKEN.issuperset(steps):
         return search
