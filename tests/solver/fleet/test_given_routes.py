@@ -74,7 +74,7 @@ def test_an_earlier_plan_comes_back_and_takes_in_a_new_task(features, seed):
     again = find_routes(replace(fleet, earlier=earlier), Search())
     assert walk_routes(fleet, again) == served
     assert again.cost == fresh.cost
-    assert fresh.left_out or services(again) == services(fresh)
+    assert services(again) == services(fresh)
 
     earlier.vehicle[0] = -1
     assert walk_routes(fleet, find_routes(replace(fleet, earlier=earlier), Search())) == served
