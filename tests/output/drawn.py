@@ -111,7 +111,7 @@ def _u_turns(streets, passages):
     legal = legal_passages(streets)
     # A drawn route may go against a one-way street.
     prices = turn_prices(streets.profile, Options())
-    turns = list_turns(Network(streets, np.ones_like(legal), np.zeros(len(legal), bool), prices))
+    turns = list_turns(Network(streets, np.ones_like(legal), *np.zeros((2, len(legal)), bool), prices))
     routes = (2 * route.link + ~route.forward for _, route in passages.groupby("route"))
     u_turns = [turn for route in routes for turn in turns.along(route.to_numpy(), is_cycle=False)[1]]
     return np.where(passages.dead_end, 0, u_turns)

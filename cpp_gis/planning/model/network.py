@@ -41,11 +41,14 @@ class Network:
         The mask of the passages that may be used.
     last_resort
         For each link, whether it may be entered only if the work cannot be reached without it.
+    has_point
+        Whether it has a point to visit, or was cut from a link that has.
     """
 
     streets: Streets
     open: Bools
     last_resort: Bools
+    has_point: Bools
     turn_prices: TurnPrices
 
     @cached_property

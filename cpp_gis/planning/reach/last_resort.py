@@ -33,7 +33,9 @@ def cost_factors(network: Network) -> Floats:
     # Nobody can cut through a zone with one entrance, or through a dead end.
     is_shortcut = (links["last_resort"] == "trunk") | ((entrances[zone] > 1) & _leads_through(network))
     factors = links["cost_factor"].to_numpy(float)
-    return np.asarray(np.where(is_shortcut, np.maximum(factors, COST_FACTOR), factors))
+    factors = np.where(is_shortcut, np.maximum(factors, COST_FACTOR), factors)
+    # Driving to a stop is work, as serving its link would be.
+    return np.where(network.has_point, np.minimum(factors, 1), factors)
 
 
 def _leads_through(network: Network) -> Bools:

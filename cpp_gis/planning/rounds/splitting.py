@@ -68,9 +68,8 @@ def split_links(network: Network, link: Ints, share: Floats) -> tuple[Network, P
     if not chains:
         return network, pieces
     streets = _split_streets(network.streets, pieces, chains)
-    split = replace(
-        network, streets=streets, open=network.open[parent], last_resort=network.last_resort[parent]
-    )
+    by_piece = {name: getattr(network, name)[parent] for name in ("open", "last_resort", "has_point")}
+    split = replace(network, streets=streets, **by_piece)
     return split, pieces
 
 

@@ -69,6 +69,7 @@ def select(index: LinkIndex, options: Options) -> tuple[Network, Work]:
         replace(streets, origin=None, address_source=None),  # a plan need not keep the map's raw data alive
         open=passable,
         last_resort=np.zeros_like(wanted),
+        has_point=visited,
         turn_prices=turn_prices(streets.profile, options),
     )
     work = Work(
