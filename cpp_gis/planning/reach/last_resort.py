@@ -35,7 +35,7 @@ def cost_factors(network: Network) -> Floats:
     factors = links["cost_factor"].to_numpy(float)
     factors = np.where(is_shortcut, np.maximum(factors, COST_FACTOR), factors)
     # Driving to a stop is work, as serving its link would be.
-    return np.where(network.has_point, np.minimum(factors, 1), factors)
+    return np.asarray(np.where(network.has_point, np.minimum(factors, 1), factors))
 
 
 def _leads_through(network: Network) -> Bools:
