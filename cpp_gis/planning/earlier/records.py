@@ -8,6 +8,7 @@ from typing import NamedTuple
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from cpp_gis.arrays import Floats, Ints
 from cpp_gis.files.geodesy import LON_LAT
@@ -42,12 +43,23 @@ class VisitedStops:
     along_m: Floats
 
 
+class RouteNeeds(NamedTuple):
+    """What a route asked of its vehicle. Places are a longitude and a latitude; ``load`` is of one trip."""
+
+    start: tuple[float, float]
+    end: tuple[float, float]
+    length_m: float
+    duration_s: float
+    load: float
+
+
 class EarlierRoute(NamedTuple):
     """A route of a plan. Its ``size`` counts its serving passages and its stops."""
 
     number: int
     name: str
     size: int
+    needs: RouteNeeds | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +73,14 @@ class PlanRecord:
         ``along_m`` is the length of the route before each.
     visited
         Its stops. None if it had none, or does not say which.
-    names
-        Those of its routes, by their numbers.
+    names, needs
+        Those of its routes, by their numbers, as far as they are known.
     """
 
     served: gpd.GeoDataFrame
     visited: VisitedStops | None
     names: Mapping[int, str] = field(default_factory=dict)
+    needs: Mapping[int, RouteNeeds] = field(default_factory=dict)
 
     @classmethod
     def of(cls, itinerary: Itinerary) -> "PlanRecord":
@@ -80,7 +93,7 @@ class PlanRecord:
         )
         served = table.loc[table["serve"], [*SERVED_COLUMNS, "geometry"]].reset_index(drop=True)
         names = {route.number: route.name for route in itinerary.summary.routes}
-        return cls(served, _visited(itinerary, ends_m), names)
+        return cls(served, _visited(itinerary, ends_m), names, needs_of_routes(passages))
 
     @property
     def routes(self) -> list[EarlierRoute]:
@@ -88,7 +101,26 @@ class PlanRecord:
         sizes = Counter(
             [*self.served["route"].tolist(), *(self.visited.route.tolist() if self.visited else ())]
         )
-        return [EarlierRoute(number, self.names.get(number, ""), sizes[number]) for number in sorted(sizes)]
+        return [
+            EarlierRoute(number, self.names.get(number, ""), sizes[number], self.needs.get(number))
+            for number in sorted(sizes)
+        ]
+
+
+def needs_of_routes(passages: pd.DataFrame) -> dict[int, RouteNeeds]:
+    """Sum up passages by their ``route``, from their ``trip``, ``geometry``, length, duration and demand."""
+    needs = {}
+    for number, own in passages.groupby("route"):
+        points = shapely.get_coordinates(own["geometry"].to_numpy())
+        if len(points):
+            needs[int(number)] = RouteNeeds(
+                start=tuple(points[0]),
+                end=tuple(points[-1]),
+                length_m=own["length_m"].sum(),
+                duration_s=own["duration_s"].sum(),
+                load=own.groupby("trip")["demand"].sum().max(),
+            )
+    return needs
 
 
 def route_lengths_so_far(route: Ints, length_m: Floats) -> Floats:

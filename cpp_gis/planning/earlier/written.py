@@ -16,7 +16,13 @@ from cpp_gis.files.geodesy import LON_LAT, Geometries, distances_along_m
 from cpp_gis.files.layers import LAYER_MARK, read_layer, simple_parts
 from cpp_gis.files.points import read_points
 from cpp_gis.files.tables import Layout, read_table
-from cpp_gis.planning.earlier.records import PlanRecord, VisitedStops, nothing_served, route_lengths_so_far
+from cpp_gis.planning.earlier.records import (
+    PlanRecord,
+    VisitedStops,
+    needs_of_routes,
+    nothing_served,
+    route_lengths_so_far,
+)
 from cpp_gis.planning.earlier.same_stops import StopList
 from cpp_gis.planning.keys import FIRST_ADDED_COLUMNS, StopKey
 
@@ -36,13 +42,14 @@ def record_of_tour(layer: gpd.GeoDataFrame, file: Path | None) -> PlanRecord:
     """Read a layer that has the column ``serve``, and any stops that were written beside its ``file``."""
     serves = np.array([cell_text(value).strip().lower() in YES for value in layer["serve"]], bool)
     route = _numbers(layer, "route", 0)
+    trip = _numbers(layer, "trip", 1)
     length_m = _lengths_m(layer)
     ends_m = route_lengths_so_far(route, length_m)
     lines, part_of = simple_parts(layer.geometry[serves], "lines")
     row = np.flatnonzero(serves)[part_of]
     columns = {
         "route": route[row],
-        "trip": _numbers(layer, "trip", 1)[row],
+        "trip": trip[row],
         "along_m": (ends_m - length_m)[row],
         "length_m": length_m[row] / np.bincount(row)[row],
         **{name: _texts(layer, name)[row] for name in ("name", "source_id")},
@@ -53,16 +60,26 @@ def record_of_tour(layer: gpd.GeoDataFrame, file: Path | None) -> PlanRecord:
     keyed = _stops_by_key(layer[visits], ends_m[visits]) if _has_keys(layer) else None
     listed = _stops_beside(file) if file else None
     names = dict(zip(route.tolist(), _texts(layer, "vehicle"), strict=True))
-    return PlanRecord(served, _fullest_account(keyed, listed, route), names)
+    passages = pd.DataFrame(
+        {
+            "route": route,
+            "trip": trip,
+            "length_m": length_m,
+            "duration_s": _amounts(layer, "duration_s"),
+            "demand": _amounts(layer, "demand"),
+            "geometry": layer.geometry.to_numpy(),
+        }
+    )
+    return PlanRecord(served, _fullest_account(keyed, listed, route), names, needs_of_routes(passages))
 
 
 def _lengths_m(layer: gpd.GeoDataFrame) -> Floats:
     """Take the lengths that a tour states, and measure those that it does not."""
-    length_m = pd.to_numeric(pd.Series(_texts(layer, "length_m")), errors="coerce").to_numpy(float, copy=True)
-    for row in np.flatnonzero(~(length_m >= 0) | np.isinf(length_m)):
+    length_m = _amounts(layer, "length_m")
+    for row in np.flatnonzero(np.isnan(length_m)):
         points = shapely.get_coordinates(layer.geometry.iloc[row])
         length_m[row] = distances_along_m(points)[-1] if len(points) > 1 else 0.0
-    return np.asarray(length_m)
+    return length_m
 
 
 def record_of_sheet(source: Path | pd.DataFrame) -> PlanRecord:
@@ -174,6 +191,11 @@ def _texts(table: pd.DataFrame, column: str) -> np.ndarray:
     return np.array([cell_text(cell) for cell in cells], object)
 
 
-def _numbers(table: pd.DataFrame, column: str, otherwise: int) -> Ints:
+def _amounts(table: pd.DataFrame, column: str) -> Floats:
+    """Read a column's numbers. One that is missing or impossible is NaN."""
     numbers = pd.to_numeric(pd.Series(_texts(table, column)), errors="coerce")
-    return np.asarray(numbers.where(numbers.between(0, 2**31), otherwise), np.int64)
+    return np.array(numbers.where(numbers.between(0, 2**31)), float)
+
+
+def _numbers(table: pd.DataFrame, column: str, otherwise: int) -> Ints:
+    return np.nan_to_num(_amounts(table, column), nan=otherwise).astype(np.int64)

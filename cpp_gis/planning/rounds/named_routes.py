@@ -8,6 +8,7 @@ from cpp_gis.errors import InputError, spelled
 from cpp_gis.files.columns import counted, listing
 from cpp_gis.options.table import Options
 from cpp_gis.planning.earlier.records import EarlierRoute, PlanRecord
+from cpp_gis.planning.earlier.same_vehicles import pair_with_vehicles
 from cpp_gis.planning.model.fleet import Fleet, FleetVehicle
 from cpp_gis.planning.model.work import Work
 from cpp_gis.planning.select.assignment import read_cells, with_positions, with_vehicles
@@ -68,7 +69,7 @@ class _Roster:
         return index
 
     def keep(self, routes: Iterable[EarlierRoute]) -> None:
-        """Match routes to vehicles by name or number, and then in turn. The smallest are given up."""
+        """Match routes to vehicles by name or number, and then as they suit. Any others are given up."""
         unmatched = []
         for route in routes:
             index = self._named(route.name) if route.name else None
@@ -79,17 +80,30 @@ class _Roster:
             else:
                 self._taken.add(index)
                 self._label(index, route.number, route.name)
-        room = len(unmatched) if self._open else len(self._single) - len(self._taken)
-        by_size = sorted(unmatched, key=lambda route: -route.size)
-        for route in sorted(by_size[:room]):
-            index = self._take_free()
-            assert index is not None
-            self._label(index, route.number, "" if self._is_table else route.name)
-        if given_up := sorted(route.number for route in by_size[room:]):
+        given_up = self._keep_in_table(unmatched) if self._is_table else self._keep_largest(unmatched)
+        if given_up:
             warn(
                 f"{spelled('keep')}: this job has {counted(len(self._single), 'route')}, so the others share "
                 f"the work of {'route' if len(given_up) == 1 else 'routes'} {listing(map(str, given_up))}."
             )
+
+    def _keep_in_table(self, routes: list[EarlierRoute]) -> list[int]:
+        """Give routes the free vehicles that suit them. Return the numbers of those that get none."""
+        free = [index for index in range(len(self._single)) if index not in self._taken]
+        pairs = pair_with_vehicles(routes, [self._single[index] for index in free])
+        for number, choice in pairs.items():
+            self._label(free[choice], number, "")
+        return [route.number for route in routes if route.number not in pairs]
+
+    def _keep_largest(self, routes: list[EarlierRoute]) -> list[int]:
+        """The same for vehicles that are all alike."""
+        room = len(routes) if self._open else len(self._single) - len(self._taken)
+        by_size = sorted(routes, key=lambda route: -route.size)
+        for route in sorted(by_size[:room]):
+            index = self._take_free()
+            assert index is not None
+            self._label(index, route.number, route.name)
+        return sorted(route.number for route in by_size[room:])
 
     def _label(self, index: int, number: int, name: str) -> None:
         """Give a vehicle whichever of these it lacks."""

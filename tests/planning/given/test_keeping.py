@@ -169,3 +169,40 @@ def test_a_plan_does_not_differ_from_itself(command):
     found = json.loads(command("compare", "tour/plan.json", "tour/tour.geojson", "--json").out)
     assert not any(found["change"].values())
     assert not any(found["work"].values())
+
+
+@pytest.fixture
+def from_yards(town):
+    """Plan two stops, at 100 m and 900 m along the avenue, for vehicles without names."""
+    place = town(AVENUE, "AB")
+
+    def plan(yards, spots=((100, 5), (900, 5)), keep=None, **columns):
+        starts = ["{},{}".format(*place.at(yard)) for yard in yards]
+        fleet = pd.DataFrame({"start": starts, **columns})
+        stops = stops_at(place, *spots)
+        return plan_tour(place.path, visit=stops, fleet=fleet, keep=keep, profile="walk", objective="total")
+
+    return plan
+
+
+def lengths_by_number(result):
+    return {route.number: round(route.length_m) for route in result.summary.routes}
+
+
+@pytest.mark.parametrize("file", ["plan.json", "tour.geojson"])
+def test_a_route_stays_with_its_yard_if_an_earlier_vehicle_was_idle(from_yards, tmp_path, file):
+    from_yards("AB", [(900, 5)]).save(tmp_path, "geojson")
+    assert lengths_by_number(from_yards("AB", [(900, 5)], keep=tmp_path / file)) == {1: 200}
+
+
+def test_routes_stay_with_their_yards_if_the_table_is_sorted_or_shortened(from_yards):
+    before = from_yards("AB")
+    assert lengths_by_number(from_yards("BA", keep=before)) == {1: 200, 2: 200}
+    assert lengths_by_number(from_yards("B", keep=before)) == {2: 1800}
+
+
+def test_a_route_stays_with_the_vehicle_whose_limit_it_keeps(from_yards):
+    limits = ["1km", "5km"]
+    after = from_yards("AA", keep=from_yards("AA", max_length=limits), max_length=limits)
+    assert lengths_by_number(after) == {1: 1800}
+    assert after.changes.empty
