@@ -11,6 +11,7 @@ from scipy.sparse import csgraph
 
 from cpp_gis.arrays import Floats, Ints
 from cpp_gis.errors import InputError
+from cpp_gis.solver.fleet.bounds import sequence_bound
 from cpp_gis.solver.fleet.bounds.depot_cuts import FULL, Rings
 from cpp_gis.solver.fleet.bounds.flow_bound import flow_bound
 from cpp_gis.solver.fleet.bounds.postman_problem import Discount, PostmanProblem, postman_problem
@@ -91,8 +92,10 @@ class Relaxation:
         if not self.is_sparse:
             self._bound_cycles(search)
         elif self._fleet.is_one_route or self._fleet.has_starts:
+            has_length = self._fleet.measures[1].service[self._tasks].any()
+            rounds = sequence_bound.MOST_ROUNDS if has_length else sequence_bound.MOST_ROUNDS_FOR_POINTS
             with suppress(TimeUpError):
-                bound = bound_sequence(list_successors(encoding, tour, self._rings, search), search)
+                bound = bound_sequence(list_successors(encoding, tour, self._rings, search), search, rounds)
                 self._tour_bound = max(self._tour_bound, bound / self._graph.scale[0])
 
     def price_trips(self, search: Search) -> None:

@@ -22,6 +22,8 @@ from cpp_gis.solver.search import Search
 FIRST_STEPS = 4
 # Without a time limit there are at most so many rounds. Cuts round whole villages come late, and gain most.
 MOST_ROUNDS = 26
+# Tasks without length tie more often, so their rounds are slower. The later ones gain about half a per cent.
+MOST_ROUNDS_FOR_POINTS = 13
 # The rounds end once so many in a row have together gained less than this share of the bound.
 PATIENCE = 5
 LEAST_GAIN = 0.0005
@@ -44,14 +46,14 @@ class Duals(NamedTuple):
     members: tuple[Ints, Ints]
 
 
-def bound_sequence(steps: Successors, search: Search) -> float:
+def bound_sequence(steps: Successors, search: Search, most_rounds: int = MOST_ROUNDS) -> float:
     """A cost that no cycle through every task undercuts."""
     programme = _Programme(steps)
     bounds = [0.0]
     programme.add_steps(steps.cycle, np.roll(steps.cycle, -1))
     for _ in range(FIRST_STEPS):
         programme.add_steps(*programme.price(np.zeros(programme.highs.getNumRow()), np.inf)[1:])
-    while (search.timed or len(bounds) <= MOST_ROUNDS) and run_within(programme.highs, search):
+    while (search.timed or len(bounds) <= most_rounds) and run_within(programme.highs, search):
         solution = programme.highs.getSolution()
         value = programme.highs.getObjectiveValue() / programme.scale
         proven, before, after = programme.price(np.array(solution.row_dual) / programme.scale, -1e-3)
