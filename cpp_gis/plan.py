@@ -87,7 +87,7 @@ class Plan:
         InputError
             If the streets did not come from a graph.
         """
-        numbers = range(1, len(self.summary.routes) + 1)
+        numbers = [route.number for route in self.summary.routes]
         return node_routes(self._itinerary.streets, self._itinerary.passages, numbers)
 
     def directions(self, *, units: str | None = None, language: str | None = None) -> pd.DataFrame:

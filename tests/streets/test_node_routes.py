@@ -71,6 +71,14 @@ def test_from_a_node_within_a_street(tmp_path, options):
     assert_is_a_tour_of_every_edge(graph, routes, number("F"))
 
 
+def test_routes_whose_numbers_have_gaps(tmp_path):
+    graph = graph_of(tmp_path, *WAYS)
+    nx.set_edge_attributes(graph, "7", "crew")
+    routes = cpp_gis.plan_tour(graph, start=number("F"), assign="crew").node_routes()
+    assert len(routes) == 1
+    assert_is_a_tour_of_every_edge(graph, routes, number("F"))
+
+
 def test_on_a_real_map_the_nodes_are_as_far_apart_as_the_tour_is_long(helsinki):
     start = list(helsinki)[100]
     plan = cpp_gis.plan_tour(helsinki, start=start, time_limit=1)

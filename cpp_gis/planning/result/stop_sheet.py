@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cpp_gis.arrays import Bools, Ints
+from cpp_gis.planning.keys import RENAMED
 from cpp_gis.planning.model.passes import preferred_directions
 from cpp_gis.planning.model.work import Stops
 from cpp_gis.planning.schedule import Schedule
@@ -63,6 +64,6 @@ def _with_room_for(rows: pd.DataFrame, added: list[str]) -> pd.DataFrame:
     for name in added:
         free = name
         while free in rows:
-            free = f"original_{free}"
+            free = RENAMED + free
         rows = rows.rename(columns={name: free})
     return rows

@@ -1,7 +1,6 @@
 """What each stop and each metre of service takes of a vehicle's capacity."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +9,6 @@ import pandas as pd
 from cpp_gis.arrays import Bools, Floats
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.files.columns import column_named, counted, listing, unit_in_name
-from cpp_gis.files.numbers import read_numbers
-from cpp_gis.files.tables import Table
 from cpp_gis.options.loads import (
     LOAD_TOLERANCE,
     Amount,
@@ -22,6 +19,7 @@ from cpp_gis.options.loads import (
     split_unit,
     unit_named,
 )
+from cpp_gis.planning.locate.cells import link_labels, no_such_column, numbers_in, stop_labels
 from cpp_gis.planning.locate.tags import tag_column
 from cpp_gis.planning.model.fleet import Fleet
 from cpp_gis.planning.model.network import either_way
@@ -63,7 +61,7 @@ def _by_rate(work: Work, given: Rate | None, unit: str | None) -> Work:
 
 def _by_stop_column(work: Work, stops: Stops, column: str, unit: str | None) -> Work:
     is_needed = stops.problem == ""
-    cells = stops.rows[column].set_axis([f"row {number}" for number in stops.number])
+    cells = stops.rows[column].set_axis(stop_labels(stops))
     demand, unit = _amounts(cells, is_needed, unit, "stop", stops.delimiter)
     return replace(work, stops=replace(stops, demand=demand), demand_unit=unit)
 
@@ -76,14 +74,9 @@ def _by_street_column(work: Work, streets: Streets, name: str, unit: str | None)
     links = streets.links
     column = tag_column(streets, name)
     if column is None:
-        known = [*(work.stops.rows.columns if work.stops else ()), *streets.tags.columns]
-        whose = "no stop and no street" if work.stops else "no street"
-        raise InputError(
-            f"{spelled('demand', name)}: {whose} has such a column. There are: {listing(known)}."
-        )
-    labels = links["name"].where(links["name"] != "", "an unnamed street") + " (" + links["source_id"] + ")"
+        raise no_such_column("demand", name, work.stops, streets)
     name, per_m = split_length(str(column.name))
-    column = column.set_axis(labels).rename(name)
+    column = column.set_axis(link_labels(streets)).rename(name)
     demand, unit = _amounts(column, either_way(work.wanted), unit, "street")
     # Features of a layer may share an id. The links that are not wanted have their share too.
     cells = column.astype(object).fillna("").to_numpy()
@@ -104,7 +97,8 @@ def _amounts(
     cells = column[is_needed].astype(object).fillna("")
     what = spelled("demand", name)
     texts, units = zip(*map(split_unit, cells), strict=True) if len(cells) else ((), ())
-    numbers = _numbers(what, cells.index, texts, delimiter)
+    remedy = "Write it bare, or with kg, t, lb, l or m3."
+    numbers = numbers_in(pd.Series(texts, cells.index, object), what, delimiter, remedy)
     for fault, is_faulty, remedy in (
         ("no demand", np.isnan(numbers), "Write 0 where there is none."),
         ("a negative or infinite demand", (numbers < 0) | np.isinf(numbers), "A demand is 0 or more."),
@@ -127,16 +121,6 @@ def _amounts(
     amounts = np.zeros(len(column))
     amounts[is_needed] = numbers * [factors[each] for each in units]
     return amounts, unit
-
-
-def _numbers(what: str, labels: pd.Index, texts: Sequence[str], delimiter: str) -> Floats:
-    class Cells(Table):
-        def bad_cell(self, row: int, field: str, problem: object) -> InputError:
-            fault = str(problem).replace("without a unit", "bare, or with kg, t, lb, l or m3")
-            return InputError(f"{what}, {labels[row]}: {fault}")
-
-    table = Cells(what, pd.DataFrame({"demand": texts}, dtype=object), {"demand": "demand"}, delimiter)
-    return np.array(read_numbers(table, ["demand"])[0], float)
 
 
 def _factor(what: str, unit: str, target: str) -> float:

@@ -19,7 +19,7 @@ MUCH_STREET_PER_STOP_M = 500.0
 
 def likely_mistakes(work: Work, length_m: Floats, fleet: Fleet, options: Options) -> Iterator[str]:
     """Yield a warning for each option without effect, and for each limit that seems to lack its unit."""
-    no_stops = f"{spelled('serve')} names no points"
+    no_stops = f"neither {spelled('serve')} nor {spelled('visit')} names points"
     no_capacity = "no vehicle has a capacity"
     for name, is_idle, cause in (
         ("stop_time", options.stop_s and not work.stops, no_stops),

@@ -28,7 +28,7 @@ def with_given_routes(
     roster = _Roster(fleet.vehicles)
     if options.assign:
         cells = read_cells("assign", options.assign, work, streets)
-        names = sorted(cells.values, key=_natural_order)
+        names = sorted(cells.filled.unique(), key=_natural_order)
         work = with_vehicles(work, cells, {name: roster.assign(name, len(names)) for name in names})
     if kept:
         roster.keep(kept.routes)

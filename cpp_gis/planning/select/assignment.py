@@ -8,7 +8,9 @@ import pandas as pd
 
 from cpp_gis.arrays import Floats, Ints
 from cpp_gis.errors import InputError, spelled
-from cpp_gis.files.columns import cell_text, column_named, listing
+from cpp_gis.files.columns import cell_text, column_named
+from cpp_gis.files.error_cells import error_fault, is_error
+from cpp_gis.planning.locate.cells import link_labels, no_such_column, numbers_in, stop_labels
 from cpp_gis.planning.locate.tags import tag_column
 from cpp_gis.planning.model.network import either_way
 from cpp_gis.planning.model.work import Work
@@ -28,10 +30,10 @@ class Cells:
     of_stops: pd.Series | None
 
     @property
-    def values(self) -> list[str]:
-        """The distinct cells that are filled in."""
-        columns = [cells for cells in (self.of_links, self.of_stops) if cells is not None]
-        return [cell for cell in pd.concat(columns).unique() if cell]
+    def filled(self) -> pd.Series:
+        """The cells that are filled in."""
+        both = pd.concat([cells for cells in (self.of_links, self.of_stops) if cells is not None])
+        return both[both != ""]
 
 
 def read_cells(option: str, name: str, work: Work, streets: Streets) -> Cells:
@@ -40,21 +42,18 @@ def read_cells(option: str, name: str, work: Work, streets: Streets) -> Cells:
     of_stops = of_links = None
     if stops and (header := column_named(stops.rows.columns, name)):
         cells = _texts(stops.rows[header]).where(stops.problem == "", "")
-        of_stops = cells.set_axis([f"row {number}" for number in stops.number])
+        of_stops = cells.set_axis(stop_labels(stops))
     if (column := tag_column(streets, name)) is not None:
-        links = streets.links
         is_own = either_way(work.wanted) & ~work.for_stops
         is_read = either_way(work.concerned) if of_stops is None else is_own
-        labels = (
-            links["name"].where(links["name"] != "", "an unnamed street") + " (" + links["source_id"] + ")"
-        )
-        of_links = _texts(column).where(is_read, "").set_axis(labels)
+        of_links = _texts(column).where(is_read, "").set_axis(link_labels(streets))
     if of_stops is None and of_links is None:
-        known = [*(stops.rows.columns if stops else ()), *streets.tags.columns]
-        whose = "no stop and no street" if stops else "no street"
-        raise InputError(f"{spelled(option, name)}: {whose} has such a column. There are: {listing(known)}.")
+        raise no_such_column(option, name, stops, streets)
     found = Cells(of_links, of_stops)
-    if not found.values:
+    for label, cell in found.filled.items():
+        if is_error(cell):
+            raise InputError(f"{spelled(option, name)}, {label}: {error_fault(cell)}")
+    if found.filled.empty:
         warn(f"{spelled(option, name)} has no effect, since that column is empty.")
     return found
 
@@ -76,10 +75,10 @@ def with_vehicles(work: Work, cells: Cells, vehicle_of: Mapping[str, int]) -> Wo
 def with_positions(work: Work, cells: Cells, name: str) -> Work:
     """Give the links and stops their places in the order. Stops without the column follow their link."""
     if cells.of_links is not None:
-        work = replace(work, position=_numbers(cells.of_links, name))
+        work = replace(work, position=_places(cells.of_links, name, ""))
     if stops := work.stops:
         of_link = np.where(stops.is_point, work.position[stops.link], np.nan)
-        position = of_link if cells.of_stops is None else _numbers(cells.of_stops, name)
+        position = of_link if cells.of_stops is None else _places(cells.of_stops, name, stops.delimiter)
         work = replace(work, stops=replace(stops, position=position))
     return work
 
@@ -88,12 +87,6 @@ def _texts(column: pd.Series) -> pd.Series:
     return pd.Series([cell_text(cell).strip() for cell in column.tolist()], dtype=object)
 
 
-def _numbers(cells: pd.Series, name: str) -> Floats:
-    numbers = pd.to_numeric(cells.str.replace(",", "."), errors="coerce").to_numpy(float)
-    faulty = cells[(cells != "").to_numpy() & ~np.isfinite(numbers)]
-    if len(faulty):
-        raise InputError(
-            f"{spelled('order', name)}: {faulty.iloc[0]!r} in {faulty.index[0]} is not a number. "
-            "Number the places of each route, and leave a cell empty where any place will do."
-        )
-    return np.asarray(numbers)
+def _places(cells: pd.Series, name: str, delimiter: str) -> Floats:
+    remedy = "Number the places of each route, and leave a cell empty where any place will do."
+    return numbers_in(cells, spelled("order", name), delimiter, remedy)

@@ -118,10 +118,26 @@ def test_streets_take_their_route_and_order_from_tags(town):
     [
         ({"assign": "crew"}, InputError, "no stop and no street has such a column.*van"),
         ({"assign": "van", "routes": 2}, InputError, "names 3 routes"),
-        ({"order": "van"}, InputError, "'x' in row . is not a number"),
+        ({"order": "van"}, InputError, "row .: 'x' is not a number. Number the places"),
         ({"order": "van", "first": "van=x"}, OptionError, "both say what comes first"),
     ],
 )
 def test_bad_input_is_named(walk, options, error, message):
     with pytest.raises(error, match=message):
         walk({"van": ["1", "x", "y", ""]}, **options)
+
+
+@pytest.mark.parametrize("option", ["assign", "order"])
+def test_an_error_cell_is_neither_a_route_nor_a_place(walk, option):
+    with pytest.raises(InputError, match=r"row 1: it shows the error #N/A"):
+        walk({"van": ["1", "#N/A", "2", ""]}, **{option: "van"})
+
+
+@pytest.mark.parametrize("places", [["1,020", "990.5", "1,030", "1,000"], ["1 020", "990", "1 030", "1 000"]])
+def test_places_may_have_their_thousands_grouped(walk, places):
+    assert parcels(walk({"seq": places}, order="seq")) == {1: "bdac"}
+
+
+def test_a_place_that_can_be_read_two_ways_is_refused(walk):
+    with pytest.raises(InputError, match=r"'1,000' could mean 1 or 1000"):
+        walk({"seq": ["980", "990", "1,000", ""]}, order="seq")
