@@ -11,7 +11,6 @@ import geopandas as gpd
 import pandas as pd
 
 from cpp_gis.errors import InputError
-from cpp_gis.files.geodesy import LON_LAT
 from cpp_gis.files.opening import FilePath, existing_file, head_text, marked_encoding, unpacked
 from cpp_gis.options.table import OutputOptions
 from cpp_gis.planning.document import consistency
@@ -125,7 +124,7 @@ def _itinerary(data: dict[str, Any]) -> Itinerary:
     passages = decode_table(data.get("passages"), "passages")
     consistency.check_passages(passages, streets)
     if "geometry" not in passages:
-        passages["geometry"] = gpd.GeoSeries(driven_lines(streets.links, passages), crs=LON_LAT)
+        passages["geometry"] = driven_lines(streets, passages)
     known = {"streets": streets, "passages": gpd.GeoDataFrame(passages)}
     itinerary: Itinerary = decode_record(data, Itinerary, "", known)
     consistency.check_itinerary(itinerary)

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from cpp_gis.files.geodesy import Geometries
 from cpp_gis.planning.document.job_record import option_values
 from cpp_gis.planning.document.model import FORMAT, TYPE, PlanDocument
 from cpp_gis.planning.document.records import encode
 from cpp_gis.planning.itinerary import Itinerary
+from cpp_gis.planning.model.network import directed_lines
+from cpp_gis.streets.model import Streets
 
 
 def write_document(document: PlanDocument, path: Path) -> None:
@@ -33,16 +34,12 @@ def write_document(document: PlanDocument, path: Path) -> None:
 def _without_repeated_lines(itinerary: Itinerary) -> Itinerary:
     """Leave out the passages' geometry if it is that of their links."""
     passages = itinerary.passages
-    if not shapely.equals_exact(
-        passages.geometry.to_numpy(), driven_lines(itinerary.streets.links, passages)
-    ).all():
+    lines = driven_lines(itinerary.streets, passages)
+    if not shapely.equals_exact(passages.geometry.to_numpy(), lines.to_numpy()).all():
         return itinerary
     return replace(itinerary, passages=passages.drop(columns="geometry"))
 
 
-def driven_lines(links: gpd.GeoDataFrame, passages: pd.DataFrame) -> Geometries:
+def driven_lines(streets: Streets, passages: pd.DataFrame) -> gpd.GeoSeries:
     """Return the line of each passage's link, in driving direction."""
-    lines: Geometries = links.geometry.to_numpy()[passages["link"].to_numpy(np.int64)]
-    is_backward = ~passages["forward"].to_numpy(bool)
-    lines[is_backward] = shapely.reverse(lines[is_backward])
-    return lines
+    return directed_lines(streets, passages["link"].to_numpy(np.int64), passages["forward"].to_numpy(bool))

@@ -12,9 +12,11 @@ import pandas as pd
 from cpp_gis.errors import InputError, spelled
 from cpp_gis.files.layers import LAYER_MARK
 from cpp_gis.files.opening import existing_file
+from cpp_gis.files.tables import is_table
 from cpp_gis.planning.document.model import PLAN_FILE
 from cpp_gis.planning.earlier.records import PlanRecord
 from cpp_gis.planning.earlier.sources import Item, plan_file_in, read_item
+from cpp_gis.planning.earlier.written import is_planned_sheet
 from cpp_gis.planning.itinerary import Itinerary
 from cpp_gis.planning.locate.selectors import describe, is_path
 
@@ -43,7 +45,10 @@ def _naming_the_option() -> Iterator[None]:
 
 def read_plan(value: Any) -> PlanRecord:
     """Read a plan in memory, its folder, its ``plan.json``, or its tour."""
-    record = read_item(find_plan(value))
+    item = find_plan(value)
+    if isinstance(item, Path) and is_table(item) and not is_planned_sheet(item):
+        raise InputError(f"{describe(value)} is a table, but not the stops of a plan. {_WHAT_A_PLAN_IS}")
+    record = read_item(item)
     if not isinstance(record, PlanRecord):
         raise InputError(f"{describe(value)} is not a plan: it has no column serve. {_WHAT_A_PLAN_IS}")
     # A tour that was edited may have lost its column of routes.

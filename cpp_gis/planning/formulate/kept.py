@@ -10,7 +10,7 @@ from cpp_gis.planning.earlier.records import PlanRecord, VisitedStops
 from cpp_gis.planning.earlier.same_stops import StopList, find_again
 from cpp_gis.planning.earlier.same_streets import Passes, find_partners
 from cpp_gis.planning.model.fleet import Fleet
-from cpp_gis.planning.model.network import EITHER
+from cpp_gis.planning.model.network import EITHER, directed_lines
 from cpp_gis.planning.model.work import Stops
 from cpp_gis.planning.rounds.services import Services
 from cpp_gis.planning.warnings import warn
@@ -65,8 +65,7 @@ def _place_by_lines(places: pd.DataFrame, streets: Streets, services: Services, 
     service = np.flatnonzero(~services.is_point)
     direction = services.direction[service]
     is_backward = direction == 1
-    lines = streets.links.geometry.iloc[services.link[service]]
-    lines = np.where(is_backward, lines.reverse().to_numpy(), lines.to_numpy())
+    lines = directed_lines(streets, services.link[service], ~is_backward).to_numpy()
     by_stops = places["route"].to_numpy()[service]
     found = find_partners(Passes(lines, by_stops, direction != EITHER), passes_of(kept.served))
 

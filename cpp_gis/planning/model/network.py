@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import geopandas as gpd
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from cpp_gis.arrays import Bools, Floats, Ints
@@ -77,6 +79,13 @@ def legal_passages(streets: Streets) -> Bools:
 def exceeded_limits(streets: Streets) -> NDArray[np.object_]:
     """Return, shaped like a mask of passages, the tag that the vehicle is too large for, or empty text."""
     return np.array(streets.links.reindex(columns=["forward_limit", "backward_limit"], fill_value=""), object)
+
+
+def directed_lines(streets: Streets, link: Ints, forward: Bools) -> gpd.GeoSeries:
+    """Return the lines of these links in driving direction."""
+    lines = streets.links.geometry.to_numpy()[link]
+    lines[~forward] = shapely.reverse(lines[~forward])
+    return gpd.GeoSeries(lines, crs=streets.links.crs)
 
 
 def either_way(passages: Bools) -> Bools:

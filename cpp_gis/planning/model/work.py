@@ -142,9 +142,8 @@ class Work:
     def _past_points(self, *, with_done: bool) -> Bools:
         has_point = np.zeros(len(self.wanted), bool)
         if stops := self.stops:
-            has_point[stops.link[stops.is_point & (stops.problem == "" if with_done else stops.is_open)]] = (
-                True
-            )
+            is_counted = stops.problem == "" if with_done else stops.is_open
+            has_point[stops.link[stops.is_point & is_counted]] = True
         return np.asarray(has_point[:, None] & self.reachable)
 
     def on_pieces(self, pieces: Pieces) -> "Work":

@@ -19,13 +19,12 @@ from cpp_gis.planning.formulate.formulation import Formulation
 from cpp_gis.planning.formulate.solving import limits_needed
 from cpp_gis.planning.itinerary import ALREADY_DONE, FacilityVisit, Itinerary, Summary
 from cpp_gis.planning.model.fleet import Fleet, Terminals
-from cpp_gis.planning.model.network import EITHER, Network, either_way, legal_passages
+from cpp_gis.planning.model.network import EITHER, Network, directed_lines, either_way, legal_passages
 from cpp_gis.planning.model.work import Stops, Work
 from cpp_gis.planning.reach.components import why_unreachable
 from cpp_gis.planning.result.numbering import number_routes
 from cpp_gis.planning.result.passages import (
     WORKING_COLUMNS,
-    directed,
     list_facilities,
     list_passages,
     list_visits,
@@ -160,7 +159,9 @@ def _unserved(
     direction = services.direction[missed]
     forward = np.where(direction == EITHER, wanted[link, 0], direction == 0)
     rows = streets.links.iloc[link][["name", "source_id", "length_m"]].reset_index(drop=True)
-    return gpd.GeoDataFrame(rows.assign(reason=reasons[missed]), geometry=directed(streets, link, forward))
+    return gpd.GeoDataFrame(
+        rows.assign(reason=reasons[missed]), geometry=directed_lines(streets, link, forward)
+    )
 
 
 def _trunk_warning(streets: Streets, passages: pd.DataFrame) -> Iterator[str]:

@@ -6,18 +6,16 @@ from typing import Any, Literal
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 from numpy.typing import NDArray
 
-from cpp_gis.arrays import Bools, Ints
+from cpp_gis.arrays import Ints
 from cpp_gis.planning.formulate.formulation import Formulation
 from cpp_gis.planning.itinerary import Facility, FacilityVisit
 from cpp_gis.planning.model.fleet import Fleet, Terminals
-from cpp_gis.planning.model.network import Network
+from cpp_gis.planning.model.network import Network, directed_lines
 from cpp_gis.planning.rounds.services import Services
 from cpp_gis.solver.fleet.model import FleetProblem
 from cpp_gis.solver.result import EMPTY_TOUR, Route
-from cpp_gis.streets.model import Streets
 
 Columns = dict[str, NDArray[Any]]
 
@@ -45,19 +43,12 @@ def list_passages(
     )
     count = len(columns["link"])
     passages = gpd.GeoDataFrame(
-        columns, geometry=directed(network.streets, columns["link"], columns["forward"])
+        columns, geometry=directed_lines(network.streets, columns["link"], columns["forward"])
     )
     passages.insert(passages.columns.get_loc("u_turn"), "length_m", network.length_m[columns["link"]])
     demand = np.bincount(made["passage"], services.demand[made["service"]], count).astype(float)
     passages.insert(passages.columns.get_loc("trip") + 1, "demand", demand)
     return passages, pd.DataFrame(made)
-
-
-def directed(streets: Streets, link: Ints, forward: Bools) -> gpd.GeoSeries:
-    """Return the lines of these links in driving direction."""
-    lines = streets.links.geometry.to_numpy()[link]
-    lines[~forward] = shapely.reverse(lines[~forward])
-    return gpd.GeoSeries(lines, crs=streets.links.crs)
 
 
 def _joined(parts: list[Columns]) -> Columns:

@@ -10,5 +10,5 @@
 - `annealing`: moves, penalties and cooling
 - `districts`: an area for each route
 - `bounds`: what no plan can beat
-- `search`: the steps that use all these
+- `search` and `given`: the steps that use all these, for free routes and for those that are partly given
 """

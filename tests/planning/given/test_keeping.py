@@ -206,3 +206,9 @@ def test_a_route_stays_with_the_vehicle_whose_limit_it_keeps(from_yards):
     after = from_yards("AA", keep=from_yards("AA", max_length=limits), max_length=limits)
     assert lengths_by_number(after) == {1: 1800}
     assert after.changes.empty
+
+
+def test_the_directions_are_no_plan_to_keep(from_yards, tmp_path):
+    from_yards("A").save(tmp_path, "csv")
+    with pytest.raises(InputError, match=r"tour.csv' is a table, but not the stops of a plan. Give a plan's"):
+        from_yards("A", keep=tmp_path / "tour.csv")
