@@ -1,6 +1,7 @@
 """Give a vehicle of its own to each route that ``--assign`` names or that ``--keep`` goes on with."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -112,8 +113,9 @@ class _Roster:
         self._single[index] = replace(own, number=own.number or number, name=own.name or name)
 
     def _named(self, name: str) -> int | None:
+        wanted = _as_read(name)
         for index, vehicle in enumerate(self._single):
-            if vehicle.name.casefold() == name.casefold():
+            if _as_read(vehicle.name) == wanted:
                 return index
         for kind in self._open:
             if kind.name and (nth := re.fullmatch(rf"{re.escape(kind.name)} (\d+)", name, re.IGNORECASE)):
@@ -153,9 +155,14 @@ def _one_of(kind: FleetVehicle, nth: int) -> FleetVehicle:
     return replace(kind, name=kind.name_of(nth), count=1)
 
 
+def _as_read(name: str) -> str:
+    """Drop what a reader would not tell names apart by: case, spacing, and how a letter is encoded."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
 def _route_number(cell: str) -> int:
     """Return the number that a cell holds, or 0 if it is a name."""
-    digits = re.fullmatch(r"0*(\d{1,5})(?:[.,]0+)?", cell, re.ASCII)
+    digits = re.fullmatch(r"0*(\d{1,5})(?:[.,]0+)?", _as_read(cell), re.ASCII)
     return int(digits[1]) if digits and int(digits[1]) <= MOST_ROUTES else 0
 
 

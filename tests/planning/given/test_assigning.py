@@ -141,3 +141,10 @@ def test_places_may_have_their_thousands_grouped(walk, places):
 def test_a_place_that_can_be_read_two_ways_is_refused(walk):
     with pytest.raises(InputError, match=r"'1,000' could mean 1 or 1000"):
         walk({"seq": ["980", "990", "1,000", ""]}, order="seq")
+
+
+@pytest.mark.parametrize(
+    "cells", [["Van 1", "van\u00a01", "Van  1", "Van \uff11"], ["1", "\uff11", "01", "1"]]
+)
+def test_cells_that_read_alike_name_one_route(walk, cells):
+    assert lengths(walk({"van": cells}, assign="van")) == [800]
