@@ -48,9 +48,10 @@ def test_each_field_of_the_model_has_been_weighed_as_a_constraint():
     """Before you list a new field here, let `FleetProblem.constraints` report it if it restricts routes."""
     weighed = {
         Vehicle: "start end capacity max_length max_time count",
-        Tasks: "link cost demand priority value",
+        Tasks: "link cost demand priority value vehicle position",
         Facilities: "nodes dump cost",
-        FleetProblem: "problem tasks vehicles facilities length time objective fewest compact sparing",
+        FleetProblem: "problem tasks vehicles facilities length time objective "
+        "fewest compact sparing earlier",
     }
     for kind, names in weighed.items():
         assert {field.name for field in fields(kind)} == set(names.split())
