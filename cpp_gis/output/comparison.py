@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from cpp_gis.output.report import Row, changes_text, work_text
+from cpp_gis.output.scene import violation_text
 from cpp_gis.output.text import amount_text, distance_text, duration_text, route_title
 from cpp_gis.planning.earlier.comparison import Comparison, Side
-from cpp_gis.planning.itinerary import Summary, Violation
+from cpp_gis.planning.itinerary import Summary
 
 Cells = tuple[str, str, str, str]
 
@@ -41,7 +42,7 @@ def remarks(comparison: Comparison, units: str) -> Iterator[Row]:
     """Yield the limits that are broken, and the work that has changed."""
     for name, side in (("Before", comparison.before), ("After", comparison.after)):
         for broken in side.summary.violations:
-            yield name, _violation(broken, side.summary, units)
+            yield name, violation_text(broken, side.summary, units)
     changes = comparison.changes
     yield "Work", changes_text(changes, units)
     moved = work_text(changes[changes["change"] == "moved"], units)
@@ -83,13 +84,3 @@ def _routes(before: Summary, after: Summary, units: str) -> Iterator[Cells]:
         )
         names = dict.fromkeys(route.name for route in routes if route and route.name)
         yield f"  {route_title(number, ' / '.join(names))}", earlier, later, ""
-
-
-def _violation(broken: Violation, summary: Summary, units: str) -> str:
-    if broken.limit == "capacity":
-        excess = f"{amount_text(broken.amount, summary.demand_unit)} over its capacity in trip {broken.trip}"
-    elif broken.limit == "max_time":
-        excess = f"{duration_text(broken.amount)} over its time"
-    else:
-        excess = f"{distance_text(broken.amount, units)} over its length"
-    return f"Route {broken.route} is {excess}."

@@ -66,6 +66,7 @@ class _Document:
         self._units = units
         self._language = language
         self._rows = route_rows(itinerary)
+        self._is_solid = scene.solid_passages(itinerary)
         self._lines: Geometries = itinerary.passages.geometry.to_numpy()
 
     def of_plan(self) -> str:
@@ -134,7 +135,7 @@ class _Document:
     def _deadheads(self, route: int) -> Iterator[str]:
         """Yield the stretches along links that the route never serves. Others would hide the service."""
         passages = self._itinerary.passages.iloc[self._rows[route]]
-        is_served = passages["link"].isin(passages["link"][passages["serve"]]).tolist()
+        is_served = passages["link"].isin(passages["link"][self._is_solid[self._rows[route]]]).tolist()
         name = self._language.gettext("Travel only")
         for served, run in groupby(zip(self._rows[route], is_served, strict=True), lambda pair: pair[1]):
             if not served:
@@ -142,12 +143,14 @@ class _Document:
 
     def _steps(self, route: int) -> Iterator[str]:
         rows = self._rows[route]
+        serves_streets = route not in scene.visiting_routes(self._itinerary)
         for step in steps_of(self._itinerary, self._language):
             if step.route != route:
                 continue
             is_at_end = step.first == rows.stop
             line = shapely.get_coordinates(self._lines[step.first - is_at_end])
-            facts = [self._distance(step.length_m), step.work(self._units), step.visits]
+            work = step.work(self._units) if serves_streets else ""
+            facts = [self._distance(step.length_m), work, step.visits]
             yield _placemark(
                 f"{step.number}. {step.instruction}",
                 facts if step.end > step.first else [],

@@ -98,7 +98,7 @@ def write_geojson(layer: gpd.GeoDataFrame, credit: str, path: Path) -> None:
 
 
 def write_geopackage(itinerary: Itinerary, units: str, path: Path, language: Language = ENGLISH) -> None:
-    """Write the tour, its directions, the unserved streets, and any stops and facilities as layers."""
+    """Write the tour, its directions, the unserved streets, and any stops, facilities and changes."""
     sheet = directions(itinerary, units, language)
     layers = {
         "tour": ("LineString", tour_layer(itinerary)),
@@ -110,6 +110,12 @@ def write_geopackage(itinerary: Itinerary, units: str, path: Path, language: Lan
         layers["stops"] = ("Point", _layer(stops, itinerary.stop_points))
     if itinerary.facilities:
         layers["facilities"] = ("Point", facilities_layer(itinerary, language))
+    if (changes := itinerary.changes) is not None:
+        table = pd.DataFrame(changes.drop(columns=["kind", "geometry"])).round({"length_m": 3})
+        is_stop = changes["kind"] == "stop"
+        of_stops = table[is_stop].drop(columns=["length_m", "source_id"])
+        layers["changed_streets"] = ("LineString", _layer(table[~is_stop], changes.geometry[~is_stop]))
+        layers["changed_stops"] = ("Point", _layer(of_stops, changes.geometry[is_stop]))
     for name, (kind, layer) in layers.items():
         _add_to_geopackage(path, name, kind, layer, itinerary.streets.credit)
 

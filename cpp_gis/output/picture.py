@@ -89,14 +89,15 @@ def _draw(ax: Axes, lines: list[Floats], label: str | None = None, **style: Any)
 def _draw_parts(
     ax: Axes, itinerary: Itinerary, parts: list[look.Part], lines: list[Floats], width: float, extent_m: float
 ) -> None:
-    serves = itinerary.passages["serve"].tolist()
+    is_solid = look.solid_passages(itinerary).tolist()
+    solid_label = "Served" if itinerary.summary.served_m else "Route"
     aside_m = width * extent_m / 400
     alone, few = len(parts) == 1, len(parts) <= MOST_ROUTES_IN_LEGEND
     badges: list[Floats] = []
     for number, title, colour, rows in parts:
-        served = [lines[row] for row in rows if serves[row]]
-        deadhead = [_to_the_right(lines[row], aside_m) for row in rows if not serves[row]]
-        label = "Served" if alone else title if few else None
+        served = [lines[row] for row in rows if is_solid[row]]
+        deadhead = [_to_the_right(lines[row], aside_m) for row in rows if not is_solid[row]]
+        label = solid_label if alone else title if few else None
         _draw(
             ax,
             served,
@@ -163,7 +164,8 @@ def _draw_stops(ax: Axes, places: Floats, orders: pd.Series, colours: list[str])
 def _draw_badge(ax: Axes, place: Floats, text: str, colour: str, shape: str, size: float) -> None:
     badge = {"boxstyle": shape, "facecolor": colour, "edgecolor": "white"}
     x, y = place
-    ax.text(x, y, text, color="white", size=size, weight="bold", ha="center", va="center", bbox=badge)
+    # Unlike plain text, this is left out beyond the axes, where a far stop would squeeze the picture.
+    ax.annotate(text, (x, y), color="white", size=size, weight="bold", ha="center", va="center", bbox=badge)
 
 
 def _to_the_right(line: Floats, metres: float) -> Floats:
@@ -204,7 +206,8 @@ def _is_not_route(label: str) -> bool:
 
 def _caption(ax: Axes, itinerary: Itinerary, extent_m: float, units: str) -> None:
     summary = itinerary.summary
-    figures = ", ".join(f"{caption} {value}" for caption, value in look.figures(summary, units).items())
+    shown = look.figures(summary, units, stops=itinerary.stops)
+    figures = ", ".join(f"{caption} {value}" for caption, value in shown.items())
     time = f", about {duration_text(summary.duration_s)}" if len(summary.routes) == 1 else ""
     ax.set_title(
         look.headline(summary, units) + time, loc="left", weight="bold", color=INK, pad=18, parse_math=False

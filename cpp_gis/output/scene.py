@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from cpp_gis.arrays import Ints
+from cpp_gis.arrays import Bools, Ints
 from cpp_gis.files.geodesy import Geometries, LocalProjection
 from cpp_gis.output.directions.steps import route_rows
 from cpp_gis.output.language import ENGLISH, Language
 from cpp_gis.output.loads import has_loads
-from cpp_gis.output.text import amount_text, distance_text, one_line, route_title
-from cpp_gis.planning.itinerary import Itinerary, RouteSummary, Summary
+from cpp_gis.output.text import amount_text, distance_text, duration_text, one_line, route_title
+from cpp_gis.planning.itinerary import ALREADY_DONE, Itinerary, RouteSummary, Summary, Violation
 
 # Colour is never the only sign: deadhead is dashed, unserved streets are dotted, routes are numbered.
 DEADHEAD_COLOUR = "#e8820c"
@@ -111,6 +111,21 @@ def coloured_parts(itinerary: Itinerary) -> list[Part]:
     ]
 
 
+def visiting_routes(itinerary: Itinerary) -> set[int]:
+    """Return the numbers of the routes that visit stops and serve no street, as a courier's does."""
+    if itinerary.stop_rows is None:
+        return set()
+    routes = itinerary.passages["route"].to_numpy(int)
+    with_stops = routes[itinerary.stop_rows[itinerary.stop_rows >= 0]]
+    return set(np.setdiff1d(with_stops, routes[itinerary.passages["serve"].to_numpy(bool)]).tolist())
+
+
+def solid_passages(itinerary: Itinerary) -> Bools:
+    """Tell which passages are drawn solid. Deadhead is dashed only where there is service to tell it from."""
+    passages = itinerary.passages
+    return np.asarray(passages["serve"] | passages["route"].isin(visiting_routes(itinerary)), bool)
+
+
 def headline(summary: Summary, units: str, language: Language = ENGLISH) -> str:
     """Say in a few words what the plan is."""
     if not summary.routes and summary.unserved_m:
@@ -147,20 +162,54 @@ def headline(summary: Summary, units: str, language: Language = ENGLISH) -> str:
     return language.gettext("A tour of {length}", length=length)
 
 
-def figures(summary: Summary, units: str, language: Language = ENGLISH) -> dict[str, str]:
-    """Return the main figures, by their captions."""
-    lengths_m = {
-        language.gettext("served"): summary.served_m,
-        language.gettext("deadhead"): summary.deadhead_m,
-        language.gettext("not served"): summary.unserved_m,
-    }
+def figures(
+    summary: Summary, units: str, language: Language = ENGLISH, stops: pd.DataFrame | None = None
+) -> dict[str, str]:
+    """Return the main figures, by their captions. A plan that serves no street is told in its ``stops``."""
+    shown = {}
+    lengths_m = {}
+    if stops is not None and not summary.served_m:
+        shown = _stop_figures(stops, language)
+    else:
+        lengths_m[language.gettext("served")] = summary.served_m
+        lengths_m[language.gettext("deadhead")] = summary.deadhead_m
+    if lengths_m or summary.unserved_m:
+        lengths_m[language.gettext("not served")] = summary.unserved_m
     if summary.done_m:
         lengths_m[language.gettext("done before")] = summary.done_m
-    shown = {caption: distance_text(metres, units, language) for caption, metres in lengths_m.items()}
+    shown |= {caption: distance_text(metres, units, language) for caption, metres in lengths_m.items()}
     if has_loads(summary):
         demand = sum(route.demand for route in summary.routes)
         shown[language.gettext("carried")] = amount_text(demand, summary.demand_unit, language)
     return shown
+
+
+def _stop_figures(stops: pd.DataFrame, language: Language) -> dict[str, str]:
+    visited = int(stops["route"].count())
+    done = int((stops["problem"] == ALREADY_DONE).sum())
+    counts = {
+        language.gettext("stops visited"): visited,
+        language.gettext("not visited"): len(stops) - visited - done,
+    }
+    if done:
+        counts[language.gettext("visited before")] = done
+    return {caption: amount_text(count, "", language) for caption, count in counts.items()}
+
+
+def violation_text(broken: Violation, summary: Summary, units: str, language: Language = ENGLISH) -> str:
+    """Say which limit a route breaks, and by how much."""
+    if broken.limit == "capacity":
+        return language.gettext(
+            "Route {route} is {amount} over its capacity in trip {trip}.",
+            route=broken.route,
+            amount=amount_text(broken.amount, summary.demand_unit, language),
+            trip=broken.trip,
+        )
+    if broken.limit == "max_time":
+        time = duration_text(broken.amount, language)
+        return language.gettext("Route {route} is {time} over its time.", route=broken.route, time=time)
+    length = distance_text(broken.amount, units, language)
+    return language.gettext("Route {route} is {length} over its length.", route=broken.route, length=length)
 
 
 def located_stops(itinerary: Itinerary) -> tuple[pd.DataFrame, Geometries, Ints]:

@@ -16,7 +16,13 @@ from cpp_gis.errors import SPELLING
 from cpp_gis.output.language import load_language
 from cpp_gis.output.layers import write_geopackage
 from cpp_gis.output.report import NOTHING_LEFT, figures
-from cpp_gis.output.scene import DEADHEAD_COLOUR, FACILITY_COLOUR, UNSERVED_COLOUR, coloured_parts
+from cpp_gis.output.scene import (
+    DEADHEAD_COLOUR,
+    FACILITY_COLOUR,
+    UNSERVED_COLOUR,
+    coloured_parts,
+    visiting_routes,
+)
 from cpp_gis.planning.itinerary import Itinerary
 from cpp_gis.qgis.parameters import given_options, spelling
 from cpp_gis.request import Request
@@ -49,11 +55,15 @@ def _summary(itinerary: Itinerary, units: str) -> list[str]:
 
 
 def _colours(itinerary: Itinerary) -> dict[str, Any]:
-    """As on the web map: a colour for each value of a ``column``, and for deadhead if there is only one."""
+    """As on the web map: a colour for each of the ``numbers`` in a ``column``, and one for its deadhead."""
     parts = coloured_parts(itinerary)
     colours = [part.colour for part in parts]
+    visiting = visiting_routes(itinerary)
+    routes = itinerary.passages["route"].tolist()
     return {
         "column": "trip" if len(parts) > len(itinerary.summary.routes) else "route",
+        "numbers": [part.number for part in parts],
+        "only_visits": [routes[part.rows.start] in visiting for part in parts],
         "titles": [part.title for part in parts],
         "routes": colours,
         "deadhead": [DEADHEAD_COLOUR] if len(parts) == 1 else colours,

@@ -131,6 +131,18 @@ def test_the_dialog_plans_on_selected_features_and_loads_styled_layers(desktop, 
     assert "leaflet" in Path(run["pages"][0]).read_text(encoding="utf-8")
 
 
+def test_couriers_routes_are_solid_and_keep_the_colours_of_their_numbers(desktop, block):
+    doors = [[wkt(block.at("A", east=100)), 7], [wkt(block.at("E", east=100)), 12]]
+    stops = desktop.add_layer(name="Parcels", uri="Point?crs=EPSG:4326&field=van:integer", rows=doors)
+    values = {"STREETS_FILE": block.path, "VISIT": stops, "START": picked(block.at("A"))}
+    run = desktop.run_dialog(values=values | {"ASSIGN_VISIT_COLUMN": "van"})
+
+    assert set(run["layers"]) == {"Tour", "Directions", "Stops"}, run["log"]
+    assert run["layers"]["Tour"]["legend"] == ["Route 7", "Route 12"]
+    for layer in run["layers"].values():
+        assert {route_colour(6), route_colour(11)} <= set(layer["colours"])
+
+
 def test_the_dialog_plans_a_refuse_round_for_a_fleet_of_points(desktop, block, tmp_path):
     lorries = desktop.add_layer(
         name="Lorries",

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from cpp_gis.output.directions.junctions import Junctions
-from cpp_gis.output.directions.manoeuvres import Manoeuvre, find_manoeuvres
+from cpp_gis.output.directions.manoeuvres import Kind, Manoeuvre, find_manoeuvres
 from cpp_gis.output.directions.phrases import instruction
 from cpp_gis.output.language import ENGLISH, Language, msgid
 from cpp_gis.output.loads import load_after, visit_instruction
@@ -72,8 +72,10 @@ class Step(NamedTuple):
         return sum((end - start for start, end in self.served), 0.0)
 
     def work(self, units: str) -> str:
-        """Say whether the step serves or only travels, or which part of it serves."""
+        """Say whether the step serves, visits stops or only travels, or which part of it serves."""
         language = self.language
+        if not self.served and self.stops:
+            return language.pgettext("work of a step", "visit")
         if not self.served:
             return language.gettext("travel") if self.end > self.first else ""
         if self.served == ((0.0, self.length_m),):
@@ -163,6 +165,8 @@ def _route_steps(
     closed = junctions.start_of(passages[0]) == junctions.start_of(passages[-1] ^ 1)
     stop_rows = np.zeros(0, int) if itinerary.stop_rows is None else itinerary.stop_rows
     stops_at = (stop_rows[(stop_rows >= rows.start) & (stop_rows < rows.stop)] - rows.start).tolist()
+    # A stop that needs no service of its street lies at the end of its passage.
+    ends_at_stop = {at for at in stops_at if not serves[at]}
 
     total_s = trip_demand = 0.0
     for number, (manoeuvre, following) in enumerate(pairwise([*manoeuvres, manoeuvres[-1]]), start=1):
@@ -178,6 +182,10 @@ def _route_steps(
             sentence = visit_instruction(itinerary, halt, onward, language)
             total_s = next(visit_ends_s)
             trip_demand = 0.0
+        elif manoeuvre.kind is Kind.U_TURN and first - 1 in ends_at_stop:
+            sentence = language.gettext(
+                "Make a U-turn after stop {number}", number=bisect_left(stops_at, first)
+            )
         else:
             sentence = instruction(manoeuvre, closed, language)
         if end > first:

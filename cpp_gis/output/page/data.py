@@ -13,6 +13,7 @@ from cpp_gis.output.directions.steps import steps_of
 from cpp_gis.output.language import Language
 from cpp_gis.output.language.reasons import reason_text
 from cpp_gis.output.layers import facilities_layer
+from cpp_gis.output.page.changes import change_columns
 from cpp_gis.output.page.columns import UNITS_PER_DEGREE, lines, texts
 from cpp_gis.output.page.loads import facility_columns, step_loads, trips_of
 from cpp_gis.output.page.network import link_rules, turn_rules
@@ -29,7 +30,8 @@ def page_data(itinerary: Itinerary, scene: look.Scene, units: str, language: Lan
     facilities = facilities_layer(itinerary, language)
     return {
         "headline": look.headline(summary, units, language),
-        "figures": look.figures(summary, units, language),
+        "figures": look.figures(summary, units, language, itinerary.stops),
+        "violations": [look.violation_text(each, summary, units, language) for each in summary.violations],
         "quality": quality(summary, language),
         "fingerprint": _fingerprint(itinerary),
         "length": distance_text(summary.length_m, units, language),
@@ -68,6 +70,7 @@ def page_data(itinerary: Itinerary, scene: look.Scene, units: str, language: Lan
             "lines": lines(facilities.geometry, scene.plane),
             **facility_columns(facilities, summary, language),
         },
+        "changes": change_columns(itinerary, scene.plane, language),
         "classes": [
             language.gettext(
                 "{streets}: done after {time}",
@@ -100,12 +103,14 @@ def _steps(itinerary: Itinerary, units: str, language: Language) -> dict[str, An
 def _routes(itinerary: Itinerary, units: str, language: Language) -> list[dict[str, Any]]:
     summary = itinerary.summary
     trips = trips_of(itinerary, units, language)
+    visiting = look.visiting_routes(itinerary)
     return [
         {
             "number": route.number,
             "colour": look.route_colour(route.number - 1),
             "length": distance_text(route.length_m, units, language),
             "served": distance_text(route.served_m, units, language),
+            "onlyVisits": route.number in visiting,
             "time": duration_text(route.duration_s, language),
             "seconds": round(route.duration_s),
             "name": one_line(route.name),

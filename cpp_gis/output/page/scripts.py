@@ -37,8 +37,11 @@ def classic_module() -> str:
     scripts = sorted((_PAGE / "static").iterdir(), key=lambda file: file.name)
     code = [_read(file) for file in scripts if file.name.endswith(".js") and file.name != "polar.js"]
     names = _DECLARED.findall(_read(_PAGE / "modules" / "classic.d.ts"))
-    imports = 'import { gettext, ngettext, numberText, pgettext } from "./language.js";'
-    return "\n".join([imports, *code, f"export {{ {', '.join(names)} }};"])
+    imports = [
+        'import { changeLegendItems, paintChanges } from "./changes.js";',
+        'import { gettext, ngettext, numberText, pgettext } from "./language.js";',
+    ]
+    return "\n".join([*imports, *code, f"export {{ {', '.join(names)} }};"])
 
 
 def _modules(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, str]]:

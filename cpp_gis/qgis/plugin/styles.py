@@ -46,14 +46,18 @@ def style_tour(layer: Any, colours: dict[str, Any]) -> None:
     """Give each route, or each trip of the only one, its colour and arrows, and dash its deadhead."""
     rule = QgsRuleBasedRenderer.Rule
     root = rule(None)
-    for number, (title, serve, deadhead) in enumerate(
-        zip(colours["titles"], colours["routes"], colours["deadhead"]), 1
+    only_visits = colours.get("only_visits", [False] * len(colours["routes"]))
+    for number, title, serve, deadhead, is_all_solid in zip(
+        _part_numbers(colours), colours["titles"], colours["routes"], colours["deadhead"], only_visits
     ):
         route = rule(None, filterExp=f'"{colours["column"]}" = {number}', label=title)
         solid = _passage(serve, line_width="0.8", offset=str(SERVE_OFFSET), capstyle="round")
         dashed = _passage(deadhead, line_width="0.45", offset=str(DEADHEAD_OFFSET), **DASHES)
-        route.appendChild(rule(solid, filterExp='"serve"', label="Served"))
-        route.appendChild(rule(dashed, filterExp='NOT "serve"', label="Deadhead"))
+        if is_all_solid:  # there is no service to tell deadhead from
+            route.setSymbol(solid)
+        else:
+            route.appendChild(rule(solid, filterExp='"serve"', label="Served"))
+            route.appendChild(rule(dashed, filterExp='NOT "serve"', label="Deadhead"))
         root.appendChild(route)
     layer.setRenderer(QgsRuleBasedRenderer(root))
 
@@ -122,9 +126,15 @@ def _passage(colour: str, **line: str) -> Any:
     return symbol
 
 
+def _part_numbers(colours: dict[str, Any]) -> list[int]:
+    """An older installation sends none, and its routes count from 1 without a gap."""
+    return list(colours.get("numbers", range(1, len(colours["routes"]) + 1)))
+
+
 def _route_colour(colours: dict[str, Any]) -> str:
-    listed = ", ".join(f"'{colour}'" for colour in (colours["unserved"], *colours["routes"]))
-    return f'array_get(array({listed}), coalesce("{colours["column"]}", 0))'
+    by_number = [(0, colours["unserved"]), *zip(_part_numbers(colours), colours["routes"])]
+    listed = ", ".join(f"'{number}', '{colour}'" for number, colour in by_number)
+    return f'map_get(map({listed}), to_string(to_int(coalesce("{colours["column"]}", 0))))'
 
 
 def _mark_by_route(layer: Any, colours: dict[str, Any], **marker: str) -> None:

@@ -13,6 +13,7 @@ export function byId(id: string): HTMLElement;
 export function element(spec: string, ...children: Child[]): HTMLElement;
 export function button(classes: string, onClick: () => void, ...children: Child[]): HTMLButtonElement;
 export function coloured<T extends HTMLElement>(node: T, colour: string): T;
+export function drawing(attributes: object, ...paths: object[]): SVGElement;
 export function icon(name: string): SVGElement;
 
 // tour.js and trips.js
@@ -32,8 +33,10 @@ export class View {
   left: number;
   top: number;
   metresPerPixel: number;
+  lineWidth: number;
   point(x: number, y: number): Point;
   line(shape: Shape): Point[];
+  sees(shape: Shape): boolean;
 }
 export class TourLayer extends Leaflet.Layer {
   constructor(options: { tour: Tour; state: State });
@@ -48,12 +51,19 @@ export function metresPerUnit(map: Leaflet.Map, box: Box): number;
 export function scaleToFit(map: Leaflet.Map, box: Box, size: Point, margin: number): number;
 export function fitBox(map: Leaflet.Map, box: Box): void;
 export function reveal(map: Leaflet.Map, layer: TourLayer, boxes: Box[], closeUp: boolean): void;
+export function trace(context: object, line: Point[]): void;
+export function strokeAll<Thing>(
+  context: object,
+  things: Thing[],
+  style: { colour: string; width: number; dashes?: number[] },
+  addToPath: (context: object, thing: Thing) => void,
+): void;
 export function paint(context: object, view: View, tour: Tour, selection: Selection): void;
 
 // panel.js, player.js and popups.js
 export function showSummary(tour: Tour): void;
 export function buildRouteTable(tour: Tour, actions: Actions): Map<Route | null, HTMLElement>;
-export function routeColumns(tour: Tour): Record<string, [field: "length" | "served" | "demand" | "time", ofAll: string]>;
+export function routeColumns(tour: Tour): Record<string, [field: "length" | "served" | "stopCount" | "demand" | "time", ofAll: string]>;
 export function routeChip(route: Route): HTMLElement;
 export function stepsShown(tour: Tour, state: State): Step[];
 export function stepRow(tour: Tour, state: State, step: Step, actions: Actions): HTMLElement;
@@ -131,7 +141,7 @@ export class Journey {
   skip(skip: Skip): void;
   back(): void;
   hasPassed(place: number): boolean;
-  isSkippedAt(place: number): boolean;
+  isSkipped(passage: Passage): boolean;
   isDriven(passage: Passage): boolean;
   isMissed(passage: Passage): boolean;
   toGeoJson(): { type: string; features: object[] };

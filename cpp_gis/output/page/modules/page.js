@@ -2,9 +2,10 @@
 
 import { PageAddress } from "./address.js";
 import { addCredits, offerTiles } from "./background.js";
+import { describeChanges, offerChanges } from "./changes.js";
 import {
   Journey, TourLayer, along, boxAround, boxOfStep, boxOfTour, buildLegend, buildPlayer, buildTripStrip, byId,
-  describe, fitBox, isShown, lengthOf, passagesAlong, readTour, recall, reveal, stepsFrom, thingAt,
+  describe, element, fitBox, isShown, lengthOf, passagesAlong, readTour, recall, reveal, stepsFrom, thingAt,
 } from "./classic.js";
 import { buildPanel } from "./desk/panel.js";
 import { describeStops } from "./desk/stop_rows.js";
@@ -27,7 +28,7 @@ export function showTour(map, { keepsView }) {
   document.documentElement.lang = languageTag;
   const tour = readTour(JSON.parse(byId("tour-data").textContent ?? ""), map);
   /** @type {State} */
-  const state = { route: null, trip: null, step: null, picked: null, found: [], journey: null, following: false };
+  const state = { route: null, trip: null, step: null, picked: null, found: [], journey: null, following: false, showsChanges: true };
 
   /** @type {Change} */
   function change(changes, { playing = false } = {}) {
@@ -48,6 +49,24 @@ export function showTour(map, { keepsView }) {
     if ("row" in thing || "reason" in thing) panel.scrollTo(thing);
     else if ("passages" in thing) panel.scrollTo(passagesAlong(thing, tour, state)[0]?.step);
     const content = "row" in thing ? describeStops(thing, tour, state, layer.view) : describe(thing, tour, state, actions);
+    content.append(...changesAt(place, thing));
+    openPopup(content, place);
+  }
+
+  /**
+   * @param {L.LatLng} place
+   * @param {Thing | null} thing
+   */
+  function changesAt(place, thing) {
+    const { x, y } = map.project(place, 0);
+    return describeChanges(layer.view.point(x, y), thing, layer.view, tour, state);
+  }
+
+  /**
+   * @param {HTMLElement} content
+   * @param {L.LatLng} place
+   */
+  function openPopup(content, place) {
     const { x: width, y: height } = map.getSize();
     const besideLegend = L.point(width > 2 * POPUP_WIDTH ? byId("legend").offsetWidth + 16 : 5, 5);
     L.popup({ maxWidth: POPUP_WIDTH, maxHeight: height / 2, offset: [0, 0], autoPanPaddingBottomRight: besideLegend })
@@ -121,13 +140,17 @@ export function showTour(map, { keepsView }) {
   map.on("click", ({ latlng }) => {
     if (state.following) return;
     const thing = thingAt(map, layer.view, latlng, tour, state);
-    if (thing) pick(thing, latlng);
-    else change({ picked: null, found: [] }, { playing: true });
+    if (thing) return pick(thing, latlng);
+    change({ picked: null, found: [] }, { playing: true });
+    // A stop that is gone has no marker but its ring.
+    const changes = changesAt(latlng, null);
+    if (changes.length) openPopup(element("div.popup", ...changes), latlng);
   });
   // A notebook may load the page while its cell has no size yet.
   map.on("resize", ({ oldSize }) => oldSize.x * oldSize.y || actions.showRoute(state.route));
   new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
   addCredits(map, tour);
+  offerChanges(tour, state, change);
   if (tour.tiles) offerTiles(map, tour.tiles);
   preparePrinting(map, tour, state);
   return { tour, state, layer };

@@ -56,6 +56,10 @@ export interface Passage {
   link: Link;
   forward: 0 | 1;
   serve: 0 | 1;
+  /** Whether it serves its street or visits a stop. */
+  hasWork: boolean;
+  /** Whether it serves its street, or its route serves none. */
+  isSolid: boolean;
   step: Step;
   /** Metres along the route, once a journey on it has begun. */
   from: number;
@@ -96,6 +100,9 @@ export interface Route {
   colour: string;
   length: string;
   served: string;
+  /** Whether it visits stops and serves no street. */
+  onlyVisits: boolean;
+  stopCount: string;
   demand: string;
   time: string;
   seconds: number;
@@ -141,12 +148,22 @@ export interface UnservedStreet extends Shape {
   distance: string;
 }
 
+/** A pass of a street, or a stop, that differs from the plan that was kept. A route of 0 is none. */
+export interface Difference extends Shape {
+  kind: "new" | "gone" | "moved";
+  name: string;
+  fromRoute: number;
+  toRoute: number;
+  text: string;
+}
+
 export type Thing = Link | Stop | Facility | UnservedStreet;
 
 export interface Tour {
   headline: string;
   figures: Record<string, string>;
   quality: string;
+  violations: string[];
   fingerprint: string;
   time: string;
   notes: string[];
@@ -162,6 +179,7 @@ export interface Tour {
   routes: Route[];
   unserved: UnservedStreet[];
   facilities: Facility[];
+  changes: Difference[];
   stopColumns: StopColumn[];
   /** In order of route and visit, and then those that are not visited. */
   allStops: Stop[];
@@ -176,6 +194,8 @@ export interface Selection {
   trip?: Trip | null;
   /** For paper: the one colour of the route. */
   ink?: string;
+  showsChanges?: boolean;
+  following?: boolean;
 }
 
 export interface State extends Selection {

@@ -144,29 +144,25 @@ class Journey {
 
   isDriven({ from, to }) {
     const overlap = ([start, end]) => Math.max(Math.min(end, to) - Math.max(start, from), 0);
-    return !this.#isSkipped({ from, to }) && isMostlyDriven(to - from, to - from - sumOf(this.#driven.map(overlap)));
+    return !this.isSkipped({ from, to }) && isMostlyDriven(to - from, to - from - sumOf(this.#driven.map(overlap)));
   }
 
   hasPassed(place) {
     return this.#driven.some(([from, to]) => from - NEAR_M <= place && place <= to + NEAR_M);
   }
 
-  isSkippedAt(place) {
-    return this.#isSkipped({ from: place, to: place });
-  }
-
-  #isSkipped({ from, to }) {
+  isSkipped({ from, to }) {
     const middle = (from + to) / 2;
     return this.#skips.some((skip) => this.#laps(skip.from, skip.to).some(([start, end]) => start < middle && middle < end));
   }
 
-  // Whether a passage should have been served by now, and was not.
+  // Whether a passage should have been served or its stops visited by now, and was not.
   isMissed(passage) {
     const { place, end, joining } = this.matcher;
     const start = end - this.path.length;
     const lap = passage.from < start - 1 ? this.path.length : 0;
     const behind = !joining && passage.to + lap <= place;
-    return Boolean(passage.serve) && (behind || this.#isSkipped(passage)) && !this.isDriven(passage);
+    return passage.hasWork && (behind || this.isSkipped(passage)) && !this.isDriven(passage);
   }
 
   // The step that Skip would leave out.
@@ -231,11 +227,11 @@ class Journey {
     this.isKept = remember(this.key, { driven: this.#driven, skips: this.#skips, matcher: this.matcher.memory });
   }
 
-  // The lengths that were to be served: those that are, and those that are not.
+  // The lengths that were to be served: those that are, and those that are not. A route that only visits counts whole.
   get tally() {
     const tally = { served: 0, left: 0 };
     for (const passage of this.route.passages) {
-      if (passage.serve) tally[this.isDriven(passage) ? "served" : "left"] += passage.to - passage.from;
+      if (passage.isSolid) tally[this.isDriven(passage) ? "served" : "left"] += passage.to - passage.from;
     }
     return tally;
   }

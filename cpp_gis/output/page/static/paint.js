@@ -23,6 +23,7 @@ function paint(context, view, tour, state) {
   stroke(links, { colour: state.ink ? "#bbbbbb" : close ? "#dad6cc" : "#d3cfc5", width: close ? 1.6 * width + 2 : 0.9 * width });
   if (close) stroke(links, { colour: "#fff", width: 1.6 * width });
   stroke(tour.outline, { colour: AREA_COLOUR, width: 1.5, dashes: [10, 4, 2, 4] });
+  paintChanges(context, view, tour, state);
   const marked = [state.picked ?? [], state.found ?? []].flat().filter((thing) => thing.points.length > 2);
   stroke(marked, { colour: paler(HALO_COLOUR, 0.3), width: 3 * width + 7 });
   const unserved = tour.unserved.filter((street) => view.sees(street));
@@ -45,7 +46,7 @@ function groupLanes(lanes, routes, tour, state) {
       previous = lane;
       if (!lane) continue;
       const phase = PHASES.indexOf(phaseOf(passage, state));
-      const key = ((byTrip ? passage.step.trip : route).number * PHASES.length + phase) * 2 + passage.serve;
+      const key = ((byTrip ? passage.step.trip : route).number * PHASES.length + phase) * 2 + passage.isSolid;
       if (!groups.has(key)) groups.set(key, { ...lookOf(tour, state, passage, PHASES[phase]), phase, lanes: [] });
       groups.get(key).lanes.push(lane);
     }
@@ -64,7 +65,7 @@ function phaseOf(passage, { step: current, journey, following }) {
   return (following ? journey.isDriven(passage) : ahead < 0) ? "done" : "later";
 }
 
-function lookOf(tour, state, { step, serve: serves }, phase) {
+function lookOf(tour, state, { step, isSolid: serves }, phase) {
   const own = serves || (hasManyColours(tour, state) && !state.ink) ? colourOf(step, tour, state) : tour.colours.deadhead;
   // Among many routes, the ways to and from their districts would hide the districts.
   const faint = !serves && !state.route && tour.routes.length > MANY_ROUTES;

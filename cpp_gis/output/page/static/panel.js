@@ -11,6 +11,7 @@ function showSummary(tour) {
     if (caption === gettext("carried") && tour.routes.length > 1) continue;
     byId("figures").append(element("div", element("dt", caption), element("dd", value)));
   }
+  byId("violations").append(...tour.violations.map((text) => element("li", text)));
   byId("classes").append(...tour.classes.map((text) => element("li", text)));
   byId("notes").append(...tour.notes.map((note) => element("li", note)));
 }
@@ -38,9 +39,9 @@ function buildRouteTable(tour, actions) {
 function routeColumns(tour) {
   const trips = tour.routes.reduce((sum, route) => sum + route.tripCount, 0);
   const carried = tour.figures[gettext("carried")];
-  const work = carried
-    ? { [gettext("Trips")]: ["tripCount", trips], [gettext("Carried")]: ["demand", carried] }
-    : { [gettext("Served")]: ["served", tour.figures[gettext("served")]] };
+  const served = tour.figures[gettext("served")];
+  const plain = served ? { [gettext("Served")]: ["served", served] } : { [gettext("Stops")]: ["stopCount", tour.figures[gettext("stops visited")]] };
+  const work = carried ? { [gettext("Trips")]: ["tripCount", trips], [gettext("Carried")]: ["demand", carried] } : plain;
   return { [gettext("Length")]: ["length", tour.length], ...work, [gettext("Time")]: ["time", tour.time] };
 }
 
@@ -55,7 +56,7 @@ function stepRow(tour, state, step, actions) {
 }
 
 function stepWords(step) {
-  const work = element(step.passages.some((passage) => passage.serve) ? "span.serves" : "span.travels", step.work);
+  const work = element(step.passages.some((passage) => passage.serve) ? "span.serves" : "span.travels", step.route.onlyVisits ? "" : step.work);
   const way = step.passages.length ? [element("span", step.distance), step.visits ? element("span.visits", step.visits) : work] : [];
   return words(step.instruction, ...way, element("span.total", `${step.total} · ${step.time}`));
 }
@@ -79,9 +80,10 @@ function legendItems(tour, state) {
   const isMixed = showsTrips(tour, state) ? !state.trip : several && !state.route;
   const served = isMixed && !state.step ? INK : colour;
   const facility = (kind, text) => [tour.facilities.some((each) => each.kind === kind), text, { d: ICONS[kind], transform: "translate(8) scale(0.58)", fill: "none", stroke: INK, "stroke-width": 3 }];
+  const servesStreets = (state.route ? [state.route] : tour.routes).some((route) => !route.onlyVisits);
   const items = [
-    [colour, gettext("Served"), line(served, 4), { d: "M22 7 12 2l2 5-2 5Z", fill: served }],
-    [colour, gettext("Deadhead (travel only)"), line(several && !state.ink ? served : tour.colours.deadhead, 3, { "stroke-dasharray": "6 3" })],
+    [colour, servesStreets ? gettext("Served") : gettext("Route"), line(served, 4), { d: "M22 7 12 2l2 5-2 5Z", fill: served }],
+    [servesStreets, gettext("Deadhead (travel only)"), line(several && !state.ink ? served : tour.colours.deadhead, 3, { "stroke-dasharray": "6 3" })],
     [tour.unserved.length, gettext("Not served"), line(tour.colours.unserved, 4, { "stroke-dasharray": "0 7", "stroke-linecap": "round" })],
     [tour.outline.length, gettext("Area"), line(AREA_COLOUR, 1.5, { "stroke-dasharray": "9 3 2 3" })],
     [colour, gettext("Step number"), { d: "M12 1.5h6a5.5 5.5 0 0 1 0 11h-6a5.5 5.5 0 0 1 0-11ZM13.5 5.5l2-1.5v6.5", fill: "none", stroke: served, "stroke-width": 1.5 }],
@@ -97,7 +99,8 @@ function legendItems(tour, state) {
   ];
   return items
     .filter(([applies]) => applies)
-    .map(([, text, ...paths]) => element("li", drawing({ width: 30, height: 14 }, ...paths), text));
+    .map(([, text, ...paths]) => element("li", drawing({ width: 30, height: 14 }, ...paths), text))
+    .concat(changeLegendItems(tour, state));
 }
 
 function buildLegend(map, tour, state) {

@@ -45,6 +45,7 @@ function describe(thing, tour, state, actions) {
   }
   const passes = passagesAlong(thing, tour, state).map(({ step, serve }) => {
     const slots = { number: step.number };
+    if (step.route.onlyVisits) return stepButton(step, gettext("Step {number}, after {time}", { ...slots, time: step.time }));
     return stepButton(step, serve ? gettext("Step {number}, serves", slots) : gettext("Step {number}, travels", slots));
   });
   const idle = state.trip ? gettext("Not on this trip.") : state.route ? gettext("Not on this route.") : gettext("Needs no service, and is not passed.");

@@ -17,6 +17,9 @@ function readTour(data, map) {
     step.passages = passages.slice(first, (first += step.passages));
     for (const passage of step.passages) {
       passage.step = step;
+      // Deadhead is dashed only where there is service to tell it from.
+      passage.isSolid = Boolean(passage.serve) || step.route.onlyVisits;
+      passage.hasWork = Boolean(passage.serve);
       passage.link = links[passage.link];
       passage.link.passages.push(passage);
     }
@@ -28,10 +31,13 @@ function readTour(data, map) {
   const allStops = read(data.stops);
   for (const stop of allStops) {
     stop.passage = passages[stop.passage];
-    stop.passage?.step.route.stops.push(stop);
+    if (!stop.passage) continue;
+    stop.passage.step.route.stops.push(stop);
+    stop.passage.hasWork = true;
   }
+  for (const each of routes) each.stopCount = numberText(each.stops.length);
   const stops = allStops.filter((stop) => stop.points.length);
-  return { ...data, links, steps, routes, outline, unserved: read(data.unserved), allStops, stops, facilities };
+  return { ...data, links, steps, routes, outline, unserved: read(data.unserved), allStops, stops, facilities, changes: read(data.changes) };
 }
 
 // Copies each column onto the rows. A column of texts holds each text once, and an index into them.

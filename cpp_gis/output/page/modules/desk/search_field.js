@@ -119,7 +119,7 @@ function streetsOf({ links, unserved }) {
  */
 function mostTellingPart({ links, unserved }) {
   const passages = links.flatMap((link) => link.passages).sort((a, b) => a.step.index - b.step.index);
-  return passages.find(({ serve }) => serve)?.link ?? unserved[0] ?? passages[0]?.link ?? links[0];
+  return passages.find(({ hasWork }) => hasWork)?.link ?? unserved[0] ?? passages[0]?.link ?? links[0];
 }
 
 /**
@@ -149,7 +149,7 @@ function resultRow(result, tour, onClick) {
  */
 function streetLines({ links, unserved }) {
   const passages = links.flatMap((link) => link.passages);
-  const serving = passages.filter(({ serve }) => serve).map(({ step }) => step).sort((a, b) => a.index - b.index);
+  const serving = passages.filter(({ hasWork }) => hasWork).map(({ step }) => step).sort((a, b) => a.index - b.index);
   const lines = [...new Set(serving.map(({ route }) => route))].map((route) => {
     const steps = serving.filter((step) => step.route === route);
     return element("span.facts", routeChip(route), " ", serviceText(steps[0], steps[steps.length - 1]));

@@ -24,11 +24,12 @@ const BLACK = "#000000";
  * All routes with their numbers, and what none of them serves.
  * @param {L.Map} map
  * @param {Tour} tour
+ * @param {boolean | undefined} showsChanges
  */
-export function dispatchersMap(map, tour) {
+export function dispatchersMap(map, tour, showsChanges) {
   const shown = { ...tour, stops: tour.stops.filter(({ passage }) => !passage) };
-  const { figure } = drawn(map, shown, { route: null }, boxAround([{ box: boxOfTour(tour, null) }, ...nearby(shown)]), HALF_PAGE);
-  return figure;
+  const box = boxAround([{ box: boxOfTour(tour, null) }, ...nearby(shown)]);
+  return drawn(map, shown, { route: null, showsChanges }, box, HALF_PAGE).figure;
 }
 
 /**
@@ -86,7 +87,7 @@ const metresPerPixel = (map, box, size) => metresPerUnit(map, box) / scaleToFit(
  * @param {Box} whole
  */
 function sheetsOf(map, route, whole) {
-  const work = route.passages.filter(({ serve }) => serve).map(({ link }) => link.points);
+  const work = route.passages.filter(({ hasWork, isSolid }) => hasWork || isSolid).map(({ link }) => link.points);
   const most = Math.ceil(route.steps.length / STEPS_PER_SHEET);
   /** @type {Box[]} */
   let sheets = [];

@@ -6,7 +6,7 @@ import { distanceText } from "../quantities.js";
 import { cellList, cellsOf, placeText, sideText, stopTitle } from "../stops.js";
 import { crewsMaps, dispatchersMap } from "./maps.js";
 
-/** @import { Route, State, Step, Stop, Tour } from "../types.js" */
+/** @import { Route, Selection, State, Step, Stop, Tour } from "../types.js" */
 
 /** @typedef {Node | string | number} Content */
 
@@ -21,13 +21,14 @@ const SHORTEST_SHOWN_M = 5;
  * @param {State} state
  */
 export function preparePrinting(map, tour, state) {
-  /** @type {Route | null | undefined} */
+  /** @type {Selection | undefined} */
   let prepared;
   // Browsers tell of one printing in both ways.
   function prepare() {
-    if (prepared === state.route) return;
-    prepared = state.route;
-    byId("sheet").replaceChildren(...sections(map, tour, state.route));
+    const { route, showsChanges } = state;
+    if (prepared?.route === route && prepared.showsChanges === showsChanges) return;
+    prepared = { route, showsChanges };
+    byId("sheet").replaceChildren(...sections(map, tour, prepared));
   }
   addEventListener("beforeprint", prepare);
   matchMedia("print").addEventListener("change", ({ matches }) => matches && prepare());
@@ -37,28 +38,30 @@ export function preparePrinting(map, tour, state) {
 /**
  * @param {L.Map} map
  * @param {Tour} tour
- * @param {Route | null} alone
+ * @param {Selection} selection
  */
-function sections(map, tour, alone) {
+function sections(map, tour, { route: alone, showsChanges }) {
   if (alone) return [crewsPages(map, tour, alone)];
   const crews = tour.routes.map((route) => crewsPages(map, tour, route));
   const isAllServed = !tour.unserved.length && tour.allStops.every(({ passage }) => passage);
-  // One crew that serves everything needs no dispatcher.
-  return crews.length === 1 && isAllServed ? crews : [dispatchersPage(map, tour), ...crews];
+  // One crew that serves everything within its limits needs no dispatcher.
+  return crews.length === 1 && isAllServed && !tour.violations.length ? crews : [dispatchersPage(map, tour, showsChanges), ...crews];
 }
 
 /**
  * @param {L.Map} map
  * @param {Tour} tour
+ * @param {boolean | undefined} showsChanges
  */
-function dispatchersPage(map, tour) {
+function dispatchersPage(map, tour, showsChanges) {
   const figures = Object.entries(tour.figures).map(([caption, value]) => `${caption} ${value}`);
   return element(
     "section.dispatcher",
     element("h1", tour.headline),
     element("p", figures.join(" · ")),
     element("p", tour.quality),
-    dispatchersMap(map, tour),
+    ...tour.violations.map((text) => element("p", element("b", text))),
+    dispatchersMap(map, tour, showsChanges),
     routeTables(tour),
     ...stopsLeftOut(tour),
     ...streetsLeftOut(tour),
@@ -67,13 +70,13 @@ function dispatchersPage(map, tour) {
 
 /** @param {Tour} tour */
 function routeTables(tour) {
-  const columns = routeColumns(tour);
-  const hasStops = tour.allStops.length > 0;
-  const heads = [gettext("Route"), ...(hasStops ? [gettext("Stops")] : []), ...Object.keys(columns)];
+  /** @type {ReturnType<typeof routeColumns>} */
+  const stops = tour.allStops.length ? { [gettext("Stops")]: ["stopCount", ""] } : {};
+  const columns = { ...stops, ...routeColumns(tour) };
+  const heads = [gettext("Route"), ...Object.keys(columns)];
   const rows = tour.routes.map((route) =>
     row([
       element("span", routeChip(route), ` ${route.name}`),
-      ...(hasStops ? [numberText(route.stops.length)] : []),
       ...Object.values(columns).map(([field]) => route[field]),
     ]),
   );
@@ -142,16 +145,18 @@ function crewsPages(map, tour, route) {
  */
 function directions(route, title, tour) {
   const hasLoads = route.trips.length > 0;
+  const work = route.onlyVisits ? [] : [gettext("Work")];
   const load = hasLoads ? [pgettext("noun", "Load")] : [];
-  const heads = [gettext("Step"), "", gettext("Instruction"), gettext("Work"), ...load, gettext("Distance"), gettext("Total"), gettext("Time")];
+  const heads = [gettext("Step"), "", gettext("Instruction"), ...work, ...load, gettext("Distance"), gettext("Total"), gettext("Time")];
   /** @type {Map<Step | undefined, Stop[]>} */
   const stopsOn = new Map(route.steps.map((step) => [step, []]));
   for (const stop of route.stops) stopsOn.get(stop.passage?.step)?.push(stop);
 
   const rows = route.steps.flatMap((step) => {
     const instruction = step.facility ? element("b", step.instruction) : step.instruction;
+    const workText = route.onlyVisits ? [] : [step.work];
     const loadText = hasLoads ? [step.loadText ?? ""] : [];
-    const stepRow = row([step.number, icon(step.icon), instruction, step.work, ...loadText, step.distance, step.total, step.time]);
+    const stepRow = row([step.number, icon(step.icon), instruction, ...workText, ...loadText, step.distance, step.total, step.time]);
     stepRow.className = "step";
     return [stepRow, ...(stopsOn.get(step) ?? []).map((stop) => stopRow(stop, tour, heads.length))];
   });

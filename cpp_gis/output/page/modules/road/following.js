@@ -132,7 +132,7 @@ export function buildFollowing(map, tour, state, change) {
     if (drive.isFound && !journey.matcher.arrived) {
       guidance = isAstray ? way && wayGuidance(drive, way) : routeGuidance(drive);
       if (isAstray) prompter.offRoute(guidance);
-      else if (guidance) prompter.onRoute(guidance, Boolean(journey.passage.serve));
+      else if (guidance) prompter.onRoute(guidance, journey.route.onlyVisits ? null : Boolean(journey.passage.serve));
     }
     const notes = [
       trouble && drive.fix ? gettext("No signal") : "",
@@ -263,10 +263,12 @@ function tallies({ journey, deliveries }, { imperial }) {
   const served = distanceText(tally.served, imperial);
   const left = distanceText(tally.left, imperial);
   const { delivered, failed, open } = deliveries.tally;
-  const isAllDone = !tally.left && !failed && open === deliveries.passed.length;
+  const leavesStreets = tally.left > 0 && !route.onlyVisits;
+  const isAllDone = !leavesStreets && !failed && open === deliveries.passed.length;
+  const allDone = route.onlyVisits ? gettext("Nothing is left.") : gettext("Served {served}. Nothing is left.", { served });
   return [
     route.stops.length ? gettext("Delivered: {delivered}. Failed: {failed}. Unmarked: {open}.", { delivered, failed, open }) : "",
-    tally.left ? gettext("Served {served}. Not done: {left}.", { served, left }) : "",
-    isAllDone ? gettext("Served {served}. Nothing is left.", { served }) : gettext("To plan the rest, give the saved file to --done."),
+    leavesStreets ? gettext("Served {served}. Not done: {left}.", { served, left }) : "",
+    isAllDone ? allDone : gettext("To plan the rest, give the saved file to --done."),
   ];
 }

@@ -79,7 +79,8 @@ function landmarksAhead({ journey, deliveries }) {
     const landmark = landmarks[(first + count) % landmarks.length];
     const metres = landmark.place - place + (first + count < landmarks.length ? 0 : path.length);
     if (metres > remaining + 1) break;
-    const isOver = landmark.stop ? deliveries.of(landmark.stop) || journey.isSkippedAt(landmark.place) : metres < 0;
+    const { stop } = landmark;
+    const isOver = stop?.passage ? deliveries.of(stop) || journey.isSkipped(stop.passage) : metres < 0;
     if (!isOver) ahead.push({ ...landmark, metres: Math.max(metres, 0) });
   }
   return ahead;

@@ -28,6 +28,7 @@ export class Prompter {
   #unfinished = new Set();
   /** @type {boolean | null} */
   #serves = null;
+  #hasJoined = false;
   #isAstray = false;
   #tour;
 
@@ -45,7 +46,7 @@ export class Prompter {
 
   /**
    * @param {Guidance} guidance
-   * @param {boolean} serves
+   * @param {boolean | null} serves Null on a route that serves no street.
    */
   onRoute(guidance, serves) {
     const news = [];
@@ -53,13 +54,14 @@ export class Prompter {
     if (this.#isAstray) this.#stages.delete(guidance.next);
     if (serves !== this.#serves) news.push(serves ? gettext("Serve") : gettext("Travel only"));
     this.#isAstray = false;
+    this.#hasJoined = true;
     this.#serves = serves;
     this.speak([...news, ...this.#turn(guidance)], this.#stops(guidance));
   }
 
   /** @param {Guidance | null} guidance That along a way back, if there is one. */
   offRoute(guidance) {
-    const isNews = !this.#isAstray && this.#serves !== null;
+    const isNews = !this.#isAstray && this.#hasJoined;
     this.#isAstray ||= isNews;
     const turn = guidance && guidance.next.icon !== "position" ? this.#turn(guidance) : [];
     this.speak([...(isNews ? [gettext("Off the route")] : []), ...turn]);

@@ -147,11 +147,10 @@ function rejoiningWithout(network, journey, position, place, skips) {
     };
   }
 
-  const withStops = new Set(journey.route.stops.map(({ passage }) => passage));
   const longestBan = network.bans.reduce((longest, ban) => Math.max(longest, ban.length), 0);
   for (const [index, { passage, from }] of legs.entries()) {
     const isStartOrEnd = (place === 0 && index === 0) || (!halt && index === legs.length - 1);
-    const isNeeded = passage.serve || withStops.has(passage) || isStartOrEnd || from > place + MOST_CUT_OFF_M;
+    const isNeeded = passage.hasWork || isStartOrEnd || from > place + MOST_CUT_OFF_M;
     if (!isNeeded || skipped.has(passage.link.index)) continue;
     const onward = legs.slice(index + 1, index + longestBan).map((leg) => arcOf(leg.passage));
     const arcs = search.wayTo((arc) => arc === arcOf(passage), onward);

@@ -101,7 +101,7 @@ export class Screen {
     if (mode === "off") {
       const street = way?.halt?.facility?.title ?? nameOf(way?.street ?? passage.link);
       text = gettext("Off the route. Join it at {street}", { street });
-    } else if (mode === "on") {
+    } else if (mode === "on" && !journey.route.onlyVisits) {
       const change = step.passages.find((later) => later.from > place && later.serve !== passage.serve);
       const distance = change && this.#distance(change.from - place);
       if (!distance) text = passage.serve ? gettext("Serve") : gettext("Travel only");
