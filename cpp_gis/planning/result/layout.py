@@ -60,7 +60,7 @@ def lay_out(
         halts += _halts_at_stops(stops, calls)
     schedule = make_schedule(passages, halts)
     passages.insert(passages.columns.get_loc("u_turn"), "duration_s", durations_s(passages, halts))
-    made = with_figures(made, services, passages, schedule)
+    made = with_figures(made, services, passages, schedule, calls["service"] if stops else pd.Series())
 
     reasons = _reasons(services, fleet, formulation.links.service, routes)
     if (is_cut_off := ~either_way(services.passages)).any():

@@ -7,6 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from shapely.ops import substring
 
 from cpp_gis.arrays import Ints
 from cpp_gis.planning.formulate.formulation import Formulation
@@ -21,6 +22,8 @@ Columns = dict[str, NDArray[Any]]
 
 # What only the schedule needs: the seconds of driving along the link, and of the turn at its end.
 WORKING_COLUMNS = ["driving_s", "turn_s"]
+# A route that only stands at one point still needs a line, which is this long.
+STANDING_M = 0.1
 
 
 def list_passages(
@@ -42,10 +45,15 @@ def list_passages(
         ]
     )
     count = len(columns["link"])
-    passages = gpd.GeoDataFrame(
-        columns, geometry=directed_lines(network.streets, columns["link"], columns["forward"])
-    )
-    passages.insert(passages.columns.get_loc("u_turn"), "length_m", network.length_m[columns["link"]])
+    lines = directed_lines(network.streets, columns["link"], columns["forward"])
+    length_m = network.length_m[columns["link"]]
+    for row in np.flatnonzero(columns.pop("is_loop") & (length_m > STANDING_M)).tolist():
+        share = STANDING_M / length_m[row]
+        at_head = (1 - share, 1) if columns["forward"][row] else (0, share)
+        lines.iloc[row] = substring(lines.iloc[row], *at_head, normalized=True)
+        length_m[row] = STANDING_M
+    passages = gpd.GeoDataFrame(columns, geometry=lines)
+    passages.insert(passages.columns.get_loc("u_turn"), "length_m", length_m)
     demand = np.bincount(made["passage"], services.demand[made["service"]], count).astype(float)
     passages.insert(passages.columns.get_loc("trip") + 1, "demand", demand)
     return passages, pd.DataFrame(made)
@@ -62,13 +70,13 @@ def _route_columns(
     steps = _steps(formulation, route)
     is_street = ~steps["is_loop"]
     if not is_street.any():
-        # A route that may begin and end anywhere, and calls at just one point, is the street before that.
+        # A route that may begin and end anywhere, and calls at just one point, keeps a loop as its passage.
         is_street[:1] = True
     columns = {
         name: steps[name][is_street]
-        for name in ("link", "forward", "serve", "u_turn", "trip", *WORKING_COLUMNS)
+        for name in ("link", "is_loop", "forward", "serve", "u_turn", "trip", *WORKING_COLUMNS)
     }
-    columns["serve"] &= ~steps["is_loop"][is_street]
+    columns["serve"] &= ~columns["is_loop"]
     count = len(columns["link"])
 
     serving = np.flatnonzero(steps["serve"])

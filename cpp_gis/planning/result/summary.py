@@ -19,18 +19,23 @@ ROUNDING = 10 * LOAD_TOLERANCE
 
 
 def with_figures(
-    made: pd.DataFrame, services: Services, passages: pd.DataFrame, schedule: Schedule
+    made: pd.DataFrame,
+    services: Services,
+    passages: pd.DataFrame,
+    schedule: Schedule,
+    service_of_call: pd.Series,
 ) -> pd.DataFrame:
     """Give the services made their ``route``, ``trip``, ``priority``, ``served_m`` and ``end_s``."""
     service = made["service"].to_numpy()
     passage = made["passage"].to_numpy()
     link_end_s = schedule.of("passage")["end_s"].to_numpy() - passages["turn_s"].to_numpy()
+    last_call_end_s = schedule.of("stop")["end_s"].groupby(service_of_call).max().reindex(service)
     return made.assign(
         route=passages["route"].to_numpy()[passage],
         trip=passages["trip"].to_numpy()[passage],
         priority=services.priority[service],
         served_m=np.where(services.is_point[service], 0.0, passages["length_m"].to_numpy()[passage]),
-        end_s=link_end_s[passage],
+        end_s=np.where(services.is_point[service], last_call_end_s, link_end_s[passage]),
     )
 
 

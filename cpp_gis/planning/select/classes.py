@@ -11,7 +11,7 @@ from cpp_gis.files.columns import column_named
 from cpp_gis.options.table import Options
 from cpp_gis.planning.locate.link_index import LinkIndex
 from cpp_gis.planning.locate.selectors import describe, is_path, is_tag, resolve
-from cpp_gis.planning.locate.tags import split_selector
+from cpp_gis.planning.locate.tags import split_selector, tag_column
 from cpp_gis.planning.model.network import either_way
 from cpp_gis.planning.model.work import Stops, Work
 from cpp_gis.planning.warnings import warn
@@ -43,19 +43,25 @@ def _named(
     index: LinkIndex, stops: Stops | None, selector: Any, address_column: str | None
 ) -> tuple[Bools, Bools]:
     """Find the links, and the points to visit, that a selector names."""
-    if stops and (is_named := _named_stops(stops, selector)).any():
+    is_named = _named_stops(stops, selector) if stops else None
+    # On a day without such stops the class is empty, unless the streets have the column too.
+    if (
+        stops
+        and is_named is not None
+        and (is_named.any() or tag_column(index.streets, split_selector(selector)[0]) is None)
+    ):
         links = np.isin(np.arange(len(index.streets.links)), stops.link[is_named & ~stops.is_point])
         return links, is_named & stops.is_point
     links = resolve(index, "first", [selector], address_column).links
     return links, links[stops.link] & (stops.link >= 0) & stops.is_point if stops else np.zeros(0, bool)
 
 
-def _named_stops(stops: Stops, selector: Any) -> Bools:
-    """Find the stops that a selector of the form ``column=value`` names."""
+def _named_stops(stops: Stops, selector: Any) -> Bools | None:
+    """Find the stops that a selector of the form ``column=value`` names, if they have that column."""
     key, text = split_selector(selector) if is_tag(selector) else ("", "")
     column = column_named(stops.rows.columns, key) if key else None
     if column is None:
-        return np.zeros(len(stops.rows), bool)
+        return None
     cells = stops.rows[column].fillna("").str.strip()
     is_named = cells != "" if text == "*" else cells.isin([text, *map(str.strip, text.split(","))])
     return np.asarray(is_named, bool)
