@@ -105,7 +105,8 @@ def work(connection, data, folder):
             outcome = run_job(job, folder / "jobs" / str(number))
         except Exception:
             outcome = Outcome(faults=[traceback.format_exc(limit=-4)])
-        facts = {"options": list(job.options), "whole": whole, "days": job.days, "searches": len(searches)}
+        options = [*job.options] if job.before is None else [*job.options, "keep"]
+        facts = {"options": options, "whole": whole, "days": job.days, "searches": len(searches)}
         connection.send(asdict(outcome) | facts | {"seconds": round(time.process_time() - began_s, 2)})
 
 
@@ -184,7 +185,9 @@ def print_counts(results):
         "jobs": len(results),
         "through the compiled search": sum(bool(result.get("searches")) for result in results),
         "on a whole district": sum(result.get("whole", False) for result in results),
-        "over several days": sum(result["plans"] > 1 for result in results),
+        "over several days": sum(
+            result["plans"] > 1 + ("keep" in result.get("options", ())) for result in results
+        ),
         "plans checked": sum(result["plans"] for result in results),
         "refused with reason": sum(bool(result["refusal"]) and not result["faults"] for result in results),
         "failed": sum(bool(result["faults"]) for result in results),

@@ -27,7 +27,8 @@ def checked_plan(tmp_path):
         return tmp_path / name
 
     def plan(osm_file, checking=None, **options):
-        table = {"fleet": pd.DataFrame(map(_as_cells, options["fleet"]))} if "fleet" in options else {}
+        fleet = options.get("fleet")
+        table = {"fleet": pd.DataFrame(map(_as_cells, fleet))} if isinstance(fleet, list) else {}
         result = cpp_gis.plan_tour(Path(osm_file), **options | table)
         known = Asked.known(options) | {"check_times": True}
         done = options.get("done", [])
@@ -35,6 +36,8 @@ def checked_plan(tmp_path):
             saved(source, f"checked-done-{number}") if isinstance(source, cpp_gis.Plan) else source
             for number, source in enumerate(done if isinstance(done, list | tuple) else [done])
         ]
+        if isinstance(options.get("keep"), cpp_gis.Plan):
+            known["keep"] = saved(options["keep"], "checked-kept")
         assert_sound(saved(result, "checked"), Path(osm_file), **known | (checking or {}))
         return result
 

@@ -22,7 +22,7 @@ UNITS |= {"s": 1, "min": 60, "h": 3600}
 UNITS |= {"km/h": 1, "m/s": 3.6, "mph": 1.609344}
 QUANTITIES = ("max_length", "max_time", "stop_time", "facility_time", "speed", "service_speed")
 PENALTIES = ("u_turn_penalty", "left_turn_penalty", "right_turn_penalty")
-REPEATABLE = ("serve", "skip", "avoid", "allow", "first", "done", "dump", "refill")
+REPEATABLE = ("serve", "visit", "skip", "avoid", "allow", "first", "done", "dump", "refill")
 
 
 @dataclass
@@ -36,6 +36,7 @@ class Asked:
     area: object = None
     around: object = None
     serve: object = ()
+    visit: object = ()
     skip: object = ()
     avoid: object = ()
     allow: object = ()
@@ -67,6 +68,9 @@ class Asked:
     first: object = ()
     passes: object = 1
     stop_side: str | None = None
+    keep: object = None
+    assign: str | None = None
+    order: str | None = None
 
     # The unit of the numbers in a column of demands, if it is not the summary's.
     column_unit: str = ""
@@ -91,9 +95,8 @@ class Asked:
         self.area = _circle(self.around) if self.around else _area(self.area)
         if str(self.passes).isdigit():
             self.passes = int(self.passes)
-        count = (
-            1 if self.fleet is not None else int(self.routes or 0) or (inf if self.has_common_limit else 1)
-        )
+        is_open = self.has_common_limit or self.assign
+        count = 1 if self.fleet is not None else int(self.routes or 0) or (inf if is_open else 1)
         common = Terms(self.start, self.end, self.capacity, self.max_length, self.max_time, count=count)
         self.vehicles = list_vehicles(common, _fleet_rows(self.fleet), self.facilities)
 

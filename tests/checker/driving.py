@@ -12,7 +12,9 @@ from tests.checker.rules import MOTOR
 from tests.checker.u_turns import UTurns
 
 
-def driving_faults(written, terms, network, through, asked):
+def driving_faults(written, terms, work, through):
+    network = work.network
+    asked = work.asked
     judges = [UTurns(network, through.shunned, doubt) for doubt in (-1, 1)]
     u_turns, serving_states = [], []
     for route, own in zip(written.routes, terms, strict=False):
@@ -23,9 +25,7 @@ def driving_faults(written, terms, network, through, asked):
             # A cycle must be legal from any of its points, so it is driven twice.
             faults, states = _drive(network, steps * (2 if own.is_cycle else 1))
             yield from faults
-            serving_states += compress(
-                states, (line.properties["serve"] for line in trip for _ in line.steps)
-            )
+            serving_states += compress(states, (line.works for line in trip for _ in line.steps))
             counts += sorted(judge.count(steps, own.is_cycle) for judge in judges)
         u_turns.append(counts.tolist())
     yield from through.faults(written.routes, serving_states)
@@ -35,7 +35,7 @@ def driving_faults(written, terms, network, through, asked):
     if asked.u_turn_penalty == inf and fewest:
         yield "a route makes a banned U-turn"
     if written.summary["minimize"] == "distance" and not asked.has_side_penalties:
-        yield from _cost_faults(written, network, through.dear, u_turns, asked.u_turn_penalty)
+        yield from _cost_faults(written, work, through.dear, u_turns)
 
 
 def _drive(network, steps):
@@ -63,19 +63,33 @@ def ban_u_turns(network, through):
         network.restrictions[step].append(("on U-turns", "no", rest))
 
 
-def _cost_faults(written, network, dear, u_turns, penalty_m):
+def _cost_faults(written, work, dear, u_turns):
+    network = work.network
+    penalty_m = work.asked.u_turn_penalty
+    with_points = work.with_points
     is_motor = network.profile in MOTOR
     if penalty_m is None:
         penalty_m = 100 if is_motor else 0
 
-    def cost_m(line):
+    def cost_m(line, plain_links):
         on_service_road = is_motor and network.raw.tags.get(line.way, {}).get("highway") == "service"
         factor = 10 if line.steps[0] in dear else 3 if on_service_road else 1
-        return length_m(line.points) * (1 if line.properties["serve"] else factor)
+        is_plain = line.properties["serve"] or work.links.number.get(line.steps[0]) in plain_links
+        return length_m(line.points) * (1 if is_plain else factor)
+
+    def route_cost_m(route, plain_links, turns):
+        return sum(cost_m(line, plain_links) for line in route) + (turns and turns * penalty_m)
+
+    def may_turn_unseen(route):
+        """A route that begins at a stop may first have to turn round there."""
+        return route[0].points[0] in network.stop_points and route[0].stop_count > 0
 
     costs = [
-        [sum(map(cost_m, route)) + (count and count * penalty_m) for count in counts]
-        for route, counts in zip(written.routes, u_turns, strict=True)
+        (
+            route_cost_m(route, with_points.possibly, fewest),
+            route_cost_m(route, with_points.surely, most + may_turn_unseen(route)),
+        )
+        for route, (fewest, most) in zip(written.routes, u_turns, strict=True)
     ]
     least, most = (
         (np.max if written.summary["objective"] == "longest" else np.sum)(costs, axis=0) if costs else (0, 0)

@@ -29,22 +29,16 @@ def in_unit(text, unit):
 
 
 def trip_faults(written, terms, dump, refill):
-    unit = written.summary["demand_unit"]
-    for number, (route, own, stated) in enumerate(
-        zip(written.routes, terms, written.summary["routes"], strict=False), 1
-    ):
+    for (number, route), own, stated in zip(written.numbered, terms, written.summary["routes"], strict=False):
         numbers = [line.properties["trip"] for line in route]
         if numbers[0] != 1 or any(b - a not in (0, 1) for a, b in pairwise(numbers)):
             yield f"the trips of route {number} are numbered wrongly"
-        serving = [trip for trip in trips(route) if any(line.properties["serve"] for line in trip)]
+        serving = [trip for trip in trips(route) if any(line.works for line in trip)]
         for trip in trips(route)[:-1] + serving[-1:] * bool(dump):
             end = trip[-1].points[-1]
             is_home = not (dump or refill) and own.capacity and end == route[0].points[0]
             if not (is_home or any(away_m(asked, end) <= BESIDE_M for asked in dump or refill)):
                 yield f"trip {trip[0].properties['trip']} of route {number} does not end at a facility"
-        for trip in serving if own.capacity else ():
-            if load(trip) > in_unit(own.capacity, unit) + ROUNDING * len(trip) ** 0.5:
-                yield f"trip {trip[0].properties['trip']} of route {number} is overloaded"
         if stated["trips"] != len(serving) or not _agree(stated["demand"], load(route), len(route)):
             yield f"the summary has other trips or demand for route {number}"
 
@@ -53,15 +47,14 @@ def demand_faults(written, demand, raw, column_unit):
     """Work out the demand anew. `column_unit` is that of a column's numbers, if it is not the summary's."""
     unit, lines = written.summary["demand_unit"], [line for route in written.routes for line in route]
     yield from (
-        f"{line} has a demand but does not serve"
-        for line in lines
-        if load([line]) and not line.properties["serve"]
+        f"{line} has a demand but does not serve" for line in lines if load([line]) and not line.works
     )
-    serving = [line for line in lines if line.properties["serve"]]
+    serving = [line for line in lines if line.works]
     if str(demand).endswith("/km"):
         per_m = in_unit(demand.removesuffix("/km"), unit) / 1000
         for line in serving:
-            if not isclose(load([line]), per_m * length_m(line.points), abs_tol=ROUNDING + per_m * 0.05):
+            served_m = length_m(line.points) if line.properties["serve"] else 0
+            if not isclose(load([line]), per_m * served_m, abs_tol=ROUNDING + per_m * 0.05):
                 yield f"the demand of {line} is not that of its length"
     elif written.stops and (demand in written.stops[0] or str(demand)[0].isdigit()):
         by_trip, counts = Counter(), Counter()
@@ -75,6 +68,7 @@ def demand_faults(written, demand, raw, column_unit):
             if not _agree(excess, 0, counts[route, trip]):
                 yield f"the demand of trip {trip} of route {route} is not that of its stops"
     elif raw:
+        serving = written.serving
         for way in {line.way for line in serving} - {line.way for line in written.unserved}:
             own = [line for line in serving if line.way == way]
             pieces = {frozenset(line.points): length_m(line.points) for line in own}

@@ -35,6 +35,7 @@ class Network:
         self.points = {way: list(raw.points[way]) for way in self.roles}
         self.junctions = self._junctions()
         self.depots = {point for _, point in depots}
+        self.stop_points = set()  # of --visit, which part a link as junctions do
         for way, point in (*depots, *cuts):
             self._insert(way, point)
 
@@ -136,7 +137,11 @@ class Network:
         }
 
     def is_link_end(self, point):
-        return point in self.junctions or point in self.depots
+        return point in self.junctions or point in self.depots or point in self.stop_points
+
+    def _may_turn_at(self, point):
+        at_stop = point in self.stop_points and self.profile != "truck"
+        return at_stop or point in self.junctions or point in self.depots
 
     def link_from(self, step):
         """List the steps from this one to the next junction, whether or not that direction is legal."""
@@ -161,7 +166,7 @@ class Network:
         """Take `step` after `last`. Return what is wrong, and the restrictions that are then under way."""
         if step[1] in self.blocked and step != reverse(last):
             return "passes a barrier", ()
-        if step == reverse(last) and not self.is_link_end(step[1]):
+        if step == reverse(last) and not self._may_turn_at(step[1]):
             return "is a U-turn between junctions", ()
         live = (*pending, *self.restrictions.get(last, ()))
         for number, kind, rest in live:
@@ -213,13 +218,14 @@ class Network:
         """Make a mid-block start, end or cut a point of its way, if it lies on it to a few centimetres."""
         if way not in self.points or point in self.points[way]:
             return
+        aside = {}
         for index, (a, b) in enumerate(pairwise(self.points[way])):
             if a and b:
                 span, offset = np.subtract(b, a, dtype=float), np.subtract(point, a)
                 share = np.clip(offset @ span / (span @ span), 0, 1)
-                if np.hypot(*(offset - share * span)) < 5:
-                    self.points[way].insert(index + 1, point)
-                    return
+                aside[index] = np.hypot(*(offset - share * span))
+        if min(aside.values(), default=np.inf) < 5:
+            self.points[way].insert(min(aside, key=aside.get) + 1, point)
 
     def _manoeuvres(self, members):
         """Yield the steps of each manoeuvre that a relation names without doubt."""

@@ -11,20 +11,28 @@ def timed(route):
     return [(line, *span) for line, span in zip(route, times, strict=True)]
 
 
-def class_faults(written, work):
+def class_faults(written, work, sheet):
     classes = [work.named_by(selector) for selector in work.asked.first]
 
-    def ranks(line):
-        """Return the earliest and the latest class that a passage may be in."""
-        link = work.links.number.get(line.steps[0])
-        earliest = next((at for at, own in enumerate(classes) if link in own.possibly), len(classes))
-        latest = next((at for at, own in enumerate(classes) if link in own.surely), len(classes))
+    def ranks(links, stop=None):
+        """Return the earliest and the latest class that a passage or a visited point may be in."""
+        by_cells = (at for at, own in enumerate(work.asked.first) if stop and stop.is_named_by(own))
+        last = next(by_cells, len(classes))
+        earliest = next((at for at, own in enumerate(classes[:last]) if links & own.possibly), last)
+        latest = next((at for at, own in enumerate(classes[:last]) if links <= own.surely), last)
         return earliest, latest
 
     for (number, route), stated in zip(written.numbered, written.summary["routes"], strict=False):
         serving = [
-            (ranks(line), begins, ends) for line, begins, ends in timed(route) if line.properties["serve"]
+            (ranks({work.links.number.get(line.steps[0])}), begins, ends)
+            for line, begins, ends in timed(route)
+            if line.properties["serve"]
         ]
+        for stop, row in sheet.visits(number):
+            if stop.is_point:
+                arrival_s = float(row["arrival_s"])
+                serving.append((ranks(stop.links, stop), arrival_s, arrival_s + work.asked.stop_time))
+        serving.sort(key=lambda service: _when(*service))
         reached = accumulate((earliest for (earliest, _), *_ in serving), max)
         if any(latest < rank for rank, ((_, latest), *_) in zip(reached, serving, strict=True)):
             yield f"route {number} serves a class before an earlier one"
@@ -35,6 +43,11 @@ def class_faults(written, work):
         times = (route["finished_s"][rank] for route in written.summary["routes"])
         if stated["finished_s"] != max((time for time in times if time is not None), default=None):
             yield f"class {rank + 1} is not finished when its last route finishes it"
+
+
+def _when(ranks, begins, ends):
+    """A stop at the very beginning of a passage comes before it, whichever way the times were rounded."""
+    return round(begins + min((ends - begins) / 2, ROUNDING_S), 1), ranks
 
 
 def _is_finished_then(serving, rank, finished_s):

@@ -59,7 +59,8 @@ def faults(town, tmp_path):
         summary |= {
             "deadhead_m": summary["length_m"] - summary["served_m"],
             "unserved_m": figures(left)["length_m"],
-            "routes": [figures(route) for route in by_route],
+            "routes": [figures(route) | {"number": n, "name": ""} for n, route in enumerate(by_route, 1)],
+            "violations": [],
             "cost": longest_m,
             "lower_bound": longest_m,
         }

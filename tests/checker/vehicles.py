@@ -1,4 +1,4 @@
-"""The terms under which each route is driven, and whether it keeps to its ends and its limits."""
+"""The terms under which each route is driven, and whether it keeps to its ends."""
 
 import re
 from collections import Counter
@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tests.checker.raw_map import degrees, length_m, to_point
-from tests.checker.written import ROUNDING_M
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,8 @@ def list_vehicles(common, fleet, facilities):
 def terms_of_routes(written, vehicles):
     by_name = {own.name: own for own in vehicles}
     names = [route.get("name", "") for route in written.summary["routes"]]
-    return [by_name.get(name) or by_name[re.sub(r" \d+$", "", name)] for name in names]
+    # Vehicles without names drive routes of any name.
+    return [by_name.get(name) or by_name.get(re.sub(r" \d+$", "", name)) or by_name[""] for name in names]
 
 
 def away_m(asked, point):
@@ -47,9 +47,7 @@ def away_m(asked, point):
 
 def vehicle_faults(written, terms, near_m):
     starts = {}
-    for number, (route, own, stated) in enumerate(
-        zip(written.routes, terms, written.summary["routes"], strict=False), 1
-    ):
+    for (number, route), own in zip(written.numbered, terms, strict=False):
         first, last = route[0].points[0], route[-1].points[-1]
         if own.end is None and first != last:
             yield f"route {number} is not closed"
@@ -58,9 +56,6 @@ def vehicle_faults(written, terms, near_m):
         for word, asked, point in (("start", own.start, first), ("end", own.end, last)):
             if np.ndim(asked) and away_m(asked, point) > near_m:
                 yield f"route {number} has its {word} at {degrees(point)[::-1]}, not at {asked}"
-        for key, limit in (("length_m", own.max_length), ("duration_s", own.max_time)):
-            if limit and stated[key] > limit + ROUNDING_M:
-                yield f"route {number} exceeds the limit on {key}"
     for own, routes in Counter(terms).items():
         if routes > own.count:
             yield f"{own.name or 'the fleet'} drives {routes} routes"

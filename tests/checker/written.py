@@ -26,6 +26,15 @@ class Line:
     def steps(self):
         return [(self.way, a, b) for a, b in pairwise(self.points)]
 
+    @property
+    def stop_count(self):
+        return len((self.properties.get("stops") or "").split())
+
+    @property
+    def works(self):
+        """Whether it serves its street or makes a stop."""
+        return bool(self.properties["serve"] or self.stop_count)
+
     def __str__(self):
         return f"route {self.properties.get('route')}, passage {self.properties.get('seq')} (way {self.way})"
 
@@ -36,6 +45,7 @@ class Written:
     unserved: list
     summary: dict
     stops: list
+    changes: list | None
 
     @property
     def numbered(self):
@@ -49,21 +59,29 @@ class Written:
     def serving(self):
         return [line for line in self.passages if line.properties["serve"]]
 
+    @property
+    def working(self):
+        return [line for line in self.passages if line.works]
+
 
 def read_written(folder):
     routes = defaultdict(list)
     for line in read_lines(Path(folder, "tour.geojson")):
         routes[line.properties["route"]].append(line)
     summary = json.loads(Path(folder, "summary.json").read_text(encoding="utf-8"))
-    return Written(
-        list(routes.values()), read_lines(Path(folder, "unserved.geojson")), summary, read_stops(folder)
-    )
+    unserved = read_lines(Path(folder, "unserved.geojson"))
+    changes = _read_rows(Path(folder, "changes.csv"))
+    return Written(list(routes.values()), unserved, summary, read_stops(folder), changes)
 
 
 def read_stops(folder):
-    if not Path(folder, "stops.csv").exists():
-        return []
-    with Path(folder, "stops.csv").open(encoding="utf-8-sig", newline="") as file:
+    return _read_rows(Path(folder, "stops.csv")) or []
+
+
+def _read_rows(path):
+    if not path.exists():
+        return None
+    with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 
@@ -79,10 +97,12 @@ def lines_of(features):
     return lines
 
 
-def shape_faults(written):
-    for number, route in enumerate(written.routes, 1):
-        if {line.properties["route"] for line in route} != {number}:
+def shape_faults(written, may_skip_numbers):
+    last = 0
+    for number, route in written.numbered:
+        if number <= last or (number > last + 1 and not may_skip_numbers):
             yield f"route {number} is numbered wrongly"
+        last = number
         if [line.properties["seq"] for line in route] != list(range(1, len(route) + 1)):
             yield f"the passages of route {number} are numbered wrongly"
         for line, following in pairwise(route):
@@ -107,7 +127,9 @@ def figure_faults(written, objective):
         yield "the summary has another number of routes"
         return
     route_totals = [_totals(route) for route in written.routes]
-    for number, (stated, actual) in enumerate(zip(summary["routes"], route_totals, strict=True), 1):
+    for (number, _), stated, actual in zip(written.numbered, summary["routes"], route_totals, strict=True):
+        if stated["number"] != number:
+            yield f"the summary calls route {number} route {stated['number']}"
         yield from _differences(f"route {number}", stated, actual, len(passages))
 
     cost, bound = summary["cost"], summary["lower_bound"]

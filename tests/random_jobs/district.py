@@ -54,6 +54,11 @@ class Neighbourhood:
         lon, lat, _ = pyproj.Geod(ellps="WGS84").fwd(lon, lat, rng.uniform(0, 360), rng.uniform(0, aside_m))
         return round(lat, 7), round(lon, 7)
 
+    def has_only_numbers(self, key):
+        """Say whether some of the streets have a tag, and all that have it on the map have a number."""
+        on_map = (tags.get(key, "0") for tags in self.links.network.raw.tags.values())
+        return bool(self.values(key)) and all(value.removeprefix("-").isdigit() for value in on_map)
+
     def values(self, key):
         """List the values that the streets have for a tag, as far as a selector can name them."""
         values = {self.links.tags(link).get(key) for link in self.streets}

@@ -13,12 +13,20 @@ SPEEDS_M_S = {"drive": 6, "truck": 6, "bike": 3.5, "walk": 1.3}
 
 @dataclass
 class Job:
-    """`options` are keywords of `plan_tour`. Each of several `days` has the earlier ones as `done`."""
+    """`options` are keywords of `plan_tour`. Each of several `days` has the earlier ones as `done`.
+
+    With `before`, a plan with those options is made first, and the job keeps it.
+    """
 
     district: District
     options: dict
     days: int
     formats: list
+    before: dict | None
+
+    @property
+    def is_unchanged(self):
+        return self.before is self.options
 
 
 def draw_job(rng, district, *, whole=False):
@@ -36,19 +44,27 @@ def draw_job(rng, district, *, whole=False):
         options |= _loads(rng, streets, options)
     days = rng.choice([2, 3, 5]) if not whole and rng.random() < 0.15 else 1
     options |= _vehicles(rng, streets, options, days)
+    options |= _given_routes(rng, streets, options)
     options["seed"] = rng.randrange(100)
     if rng.random() < 0.98:
         options["time_limit"] = rng.choice([0, 0.05, 0.1, 0.2])
     formats = ["geojson", "gpx", "html", "csv"] if rng.random() < 0.05 else ["geojson"]
-    return Job(district, options, days, formats)
+    before = _earlier_job(rng, streets, options) if rng.random() < 0.25 else None
+    return Job(district, options, days, formats, before)
 
 
 def _work(rng, streets):
     options = {}
     names = streets.values("name")
     classes = streets.values("highway")
-    if rng.random() < 0.45:
-        options["serve"] = [_stops(rng, streets)]
+    if rng.random() < 0.55:
+        stops = _stops(rng, streets)
+        options[rng.choice(["serve", "visit"])] = [stops]
+        if "visit" in options and len(stops) > 1 and rng.random() < 0.15:
+            # Stops that are alike in every cell stay together, since stops.csv cannot tell them apart.
+            is_served = stops["lat"] > stops["lat"].median()
+            if is_served.any():
+                options = {"serve": [stops[is_served]], "visit": [stops[~is_served]]}
         options |= _maybe(rng, 0.5, stop_time=rng.choice([20, 120, 300]))
         options |= _maybe(rng, 0.4, stop_side=rng.choice(["right", "left"]))
     if rng.random() < 0.12:
@@ -57,6 +73,7 @@ def _work(rng, streets):
         options |= _maybe(rng, 0.1, skip=[f"name={rng.choice(names)}"])
         options |= _maybe(rng, 0.1, avoid=[rng.choice([f"name={rng.choice(names)}", streets.spot(rng, 3)])])
         first = [f"highway={rng.choice(classes)}", f"name={rng.choice(names)}"]
+        first += ["kg=5"] * bool(_sheets(options))
         options |= _maybe(rng, 0.2, first=rng.sample(first, rng.choice([1, 2])))
     options |= _maybe(rng, 0.15, both_sides=True)
     has_lanes = any(value.isdigit() for value in streets.values("lanes"))
@@ -153,8 +170,81 @@ def _fleet(rng, streets, options, limit):
     return pd.DataFrame(rows, dtype=object)
 
 
+def _given_routes(rng, streets, options):
+    """Draw today's routes and their order, as columns of the stops or as tags of the streets."""
+    sheets = _sheets(options)
+    given = {}
+    if rng.random() < 0.2:
+        if sheets and rng.random() < 0.9:
+            given |= _with_column(rng, options, "van", _route_cells(rng, options)) | {"assign": "van"}
+        elif "fleet" not in options:
+            keys = [key for key in ("highway", "lanes", "surface") if streets.values(key)]
+            given["assign"] = rng.choice(keys)
+    if rng.random() < 0.2 and "first" not in options:
+        if sheets and rng.random() < 0.9:
+            places = range(rng.choice([3, 1000]))
+            given |= _with_column(rng, options | given, "seq", places) | {"order": "seq"}
+        elif keys := [key for key in ("lanes", "maxspeed", "layer") if streets.has_only_numbers(key)]:
+            given["order"] = rng.choice(keys)
+    return given
+
+
+def _route_cells(rng, options):
+    if "fleet" in options:
+        vehicles = zip(options["fleet"]["name"], options["fleet"]["count"], strict=True)
+        names = [
+            f"{name} {nth + 1}" if count > 1 else name for name, count in vehicles for nth in range(count)
+        ]
+        return rng.choice([names, range(1, len(names) + 1)])
+    cells = rng.choice([[1, 2, 3, 4], [7, 2, 12, 30], ["Ann", "Van 10", "Van 9", "Bo"], [2, "Ann", 5, "Bo"]])
+    return cells[: rng.randint(1, min(options.get("routes", 4), 4))]
+
+
+def _with_column(rng, options, column, cells):
+    empty_share = rng.choice([0, 0, 0.3, 0.8])
+
+    def filled(sheet):
+        drawn = ["" if rng.random() < empty_share else rng.choice(cells) for _ in range(len(sheet))]
+        return sheet.assign(**{column: drawn})
+
+    return _with_sheets(options, filled)
+
+
+def _earlier_job(rng, streets, options):
+    """Draw the job as it was: the same, or with other work or vehicles."""
+    if rng.random() < 0.2:
+        return options
+    before = options | _with_sheets(
+        options, lambda sheet: sheet.sample(frac=0.8, random_state=rng.randrange(100))
+    )
+    if names := streets.values("name"):
+        before |= _maybe(rng, 0.6, skip=[f"name={rng.choice(names)}"])
+    if "fleet" in options:
+        before |= _maybe(rng, 0.3, fleet=_fleet(rng, streets, options, {}))
+    elif "routes" in options:
+        before |= _maybe(rng, 0.4, routes=max(options["routes"] + rng.choice([-1, 1]), 1))
+    is_other_fleet = before.get("fleet") is not options.get("fleet")
+    for name in ("avoid", "max_length", "max_time", "passes", "both_sides", "assign", "order"):
+        if rng.random() < 0.4 or (name == "assign" and is_other_fleet):
+            before.pop(name, None)
+    return before
+
+
+def _with_sheets(options, change):
+    return {
+        name: [change(value) if isinstance(value, pd.DataFrame) else value for value in options[name]]
+        for name in ("serve", "visit")
+        if name in options
+    }
+
+
+def _sheets(options):
+    values = [*options.get("serve", ()), *options.get("visit", ())]
+    return [value for value in values if isinstance(value, pd.DataFrame)]
+
+
 def _sheet(options):
-    return next((value for value in options.get("serve", ()) if isinstance(value, pd.DataFrame)), None)
+    return pd.concat(_sheets(options)) if _sheets(options) else None
 
 
 def _maybe(rng, chance, **options):

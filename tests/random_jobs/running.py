@@ -19,29 +19,45 @@ class Outcome:
 
 def run_job(job, folder):
     """Leave the inputs and plans in `folder`, with the commands that make them in `commands.txt`."""
-    folder.mkdir(parents=True, exist_ok=True)
-    options = {name: _stored(value, folder / f"{name}.csv") for name, value in job.options.items()}
-    streets = job.district.streets(options["profile"])
     outcome = Outcome()
+    options = _in_files(job.options, folder)
+    if job.before is not None:
+        kept = _run(job, _in_files(job.before, folder / "before"), folder / "kept", outcome)
+        if kept is None or outcome.faults:
+            return outcome
+        options["keep"] = folder / "kept"
     days = [folder / f"day-{day + 1}" for day in range(job.days)]
     for number, day in enumerate(days):
-        today = options | {"done": days[:number]}
-        checking = Asked.known(today) | {"near_m": inf, "check_times": True}
-        # Written first, since a crash or a hang leaves no second chance.
-        with (folder / "commands.txt").open("a", encoding="utf-8") as file:
-            print(_command(job.district.path, today | {"format": job.formats, "output": day}), file=file)
-        try:
-            plan = cpp_gis.plan_tour(streets, **today)
-        except cpp_gis.InputError as error:
-            outcome.refusal = str(error)
-            outcome.faults = refusal_faults(outcome.refusal, job.district.raw, **checking)
+        plan = _run(job, options | {"done": days[:number]}, day, outcome)
+        if plan is None or outcome.faults or not plan.summary.routes:
             break
-        plan.save(day, formats=job.formats)
-        outcome.plans += 1
-        outcome.faults = find_faults(day, job.district.raw, **checking)
-        if outcome.faults or not plan.summary.routes:
+        if number == 0 and job.is_unchanged and (plan.changes["change"] != "new").any():
+            outcome.faults = ["the same job does not keep its routes"]
             break
     return outcome
+
+
+def _run(job, options, output, outcome):
+    """Make and check one plan, and add that to the `outcome`. Return None if the job is refused."""
+    checking = Asked.known(options) | {"near_m": inf, "check_times": True}
+    # Written first, since a crash or a hang leaves no second chance.
+    with output.with_name("commands.txt").open("a", encoding="utf-8") as file:
+        print(_command(job.district.path, options | {"format": job.formats, "output": output}), file=file)
+    try:
+        plan = cpp_gis.plan_tour(job.district.streets(options["profile"]), **options)
+    except cpp_gis.InputError as error:
+        outcome.refusal = str(error)
+        outcome.faults = refusal_faults(outcome.refusal, job.district.raw, **checking)
+        return None
+    plan.save(output, formats=job.formats)
+    outcome.plans += 1
+    outcome.faults = find_faults(output, job.district.raw, **checking)
+    return plan
+
+
+def _in_files(options, folder):
+    folder.mkdir(parents=True, exist_ok=True)
+    return {name: _stored(value, folder / f"{name}.csv") for name, value in options.items()}
 
 
 def _stored(value, path):

@@ -11,15 +11,14 @@ SLIVER_M = 0.3  # between two days' cuts at what is meant to be one place
 
 def coverage_faults(written, work, earlier, stopping, can_take):
     """The passages that are `stopping` may serve a street once more, for its other kerb or another load."""
-    asked, links, wanted = work.asked, work.links, work.wanted
+    asked, links, wanted = work.asked, work.links, work.to_serve
     served = Counter(step for line in written.serving for step in line.steps)
     reported = Counter(step for line in written.unserved for step in line.steps)
     before = earlier.served()
     tracked = earlier.tracked(links)
     at_stops = Counter(step for line in stopping for step in line.steps)
-    repeatable = (
-        Counter(link for stop in work.stops for link in stop.links) if _may_repeat(asked) else Counter()
-    )
+    served_stops = [stop for stop in work.stops if not stop.is_point] if _may_repeat(asked) else []
+    repeatable = Counter(link for stop in served_stops for link in stop.links)
     for step in {*served, *reported}:
         if links.number.get(step) not in wanted.possibly:
             yield f"way {step[0]} is served or reported, but is not wanted"
@@ -63,4 +62,5 @@ def coverage_faults(written, work, earlier, stopping, can_take):
 
 def _may_repeat(asked):
     has_shifts = any(vehicle.max_time for vehicle in asked.vehicles)
-    return asked.stop_side or asked.has_capacity or (asked.stop_time and has_shifts)
+    is_given = asked.assign or asked.order
+    return is_given or asked.stop_side or asked.has_capacity or (asked.stop_time and has_shifts)

@@ -15,7 +15,7 @@ TRACK_WITHIN_M = 30
 
 @dataclass
 class Earlier:
-    """The lines that earlier plans served, the rows of each one's stops.csv, and tracks in degrees."""
+    """The lines on which earlier plans worked, the rows of each one's stops.csv, and tracks in degrees."""
 
     plans: list = field(default_factory=list)  # of (lines, rows)
     tracks: list = field(default_factory=list)
@@ -25,7 +25,7 @@ class Earlier:
         return [line for lines, _ in self.plans for line in lines]
 
     def served(self):
-        return Counter(step for line in self.lines for step in line.steps)
+        return Counter(step for line in self.lines if line.properties["serve"] for step in line.steps)
 
     def tracked(self, links):
         """Return the links that a track may have done. How well tracks are matched is measured elsewhere."""
@@ -40,14 +40,14 @@ def read_earlier(sources):
     earlier = Earlier()
     for source in sources:
         if isinstance(source, gpd.GeoDataFrame):
-            earlier.plans.append((_serving(lines_of(source.iterfeatures())), []))
+            earlier.plans.append((_working(lines_of(source.iterfeatures())), []))
             continue
         path = Path(source)
         for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
             is_beside_tour = path.is_dir() and file.with_name("tour.geojson").exists()
             if file.name == "tour.geojson" or (file == path and file.name == "plan.json"):
                 lines = read_lines(file.with_name("tour.geojson"))
-                earlier.plans.append((_serving(lines), read_stops(file.parent)))
+                earlier.plans.append((_working(lines), read_stops(file.parent)))
             elif file.suffix == ".gpx" and not is_beside_tour:
                 earlier.tracks.append(_read_track(file))
     return earlier
@@ -58,5 +58,5 @@ def _read_track(path):
     return shapely.LineString([(float(point.get("lon")), float(point.get("lat"))) for point in points])
 
 
-def _serving(lines):
-    return [line for line in lines if line.properties["serve"]]
+def _working(lines):
+    return [line for line in lines if line.works]

@@ -69,6 +69,14 @@ class Links:
     def in_degrees(self, shapes):
         return shapely.transform(shapes, partial(self._flat, inverse=True), interleaved=False)
 
+    def spot(self, point):
+        """Return a point of the map in metres."""
+        return shapely.Point(self._flat(*degrees(point)))
+
+    def runs(self, link):
+        """Return the steps of a link in both directions."""
+        return [self.steps[link], [reverse(step) for step in self.steps[link][::-1]]]
+
     def path(self, points):
         """Return the line in metres through points of the map."""
         return shapely.linestrings(np.column_stack(self._flat(*(np.array(points).T / 1e7))))

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from tests.checker.network import reverse
+from tests.checker.given.columns import Column
 from tests.checker.work.omissions import MOST_TRIED
 from tests.checker.work.reach import AMBIGUOUS_M
 
@@ -18,6 +18,9 @@ def why_unjustified(message, reach, earlier):
         return "a round trip can" if any(part.least_wanted_m for part in reach.parts) else None
     if message.startswith("Every stop takes more"):
         return "some of the work fits" if work.wanted.surely or any(map(work.is_due, work.stops)) else None
+    if found := re.search(r"assign\W* names (\d+) routes", message):
+        named = len(Column(work, work.asked.assign).possible_cells())
+        return None if work.asked.routes < int(found[1]) <= named else "there are routes enough"
     if message.startswith("No legal way reaches"):
         is_cut_off = any(_may_be_cut_off(place, reach) for place in work.asked.facilities)
         return None if is_cut_off else "every facility can be reached"
@@ -41,14 +44,14 @@ def _may_be_cut_off(place, reach):
 def _work_in_range(vehicles, reach, earlier):
     work = reach.work
     links = work.links
-    begun = {links.number.get(step) for step in earlier.served()} | earlier.tracked(links)
+    begun = {links.number.get(line.steps[0]) for line in earlier.lines} | earlier.tracked(links)
     stops_on = Counter(link for stop in work.stops for link in stop.links)
     left = sorted(work.wanted.surely - begun, key=lambda link: links.length_m[link])
     for vehicle in vehicles:
         light = [link for link in left if _surely_carries(vehicle, link, work)]
         for link in light[: MOST_TRIED if vehicle.is_cycle else None]:
-            runs = links.steps[link], [reverse(step) for step in links.steps[link][::-1]]
-            runs = [run for run in runs if any(run[0] in part.steps for part in reach.parts_of(vehicle))]
+            parts = reach.parts_of(vehicle)
+            runs = [run for run in links.runs(link) if any(run[0] in part.steps for part in parts)]
             # A kerb may ask for either direction.
             if runs and all(reach.surely_serves(vehicle, run, stops_on[link]) for run in runs):
                 return f"way {links.way[link]} is within the limits"

@@ -29,6 +29,17 @@ class StopSheet:
         self.pairs, self._lost, self._invented = self._pair()
         for stop, row in self.pairs:
             work.take_address(stop, row)
+        # The points that routes must be able to reach, whether or not one has room for them.
+        self.open_points = [
+            stop
+            for stop, row in self.pairs
+            if stop.is_point and stop.links & work.permitted.possibly and "done" not in row["problem"]
+        ]
+
+    def visits(self, number):
+        """List the stops of a route with their rows, in visiting order."""
+        own = [(stop, row) for stop, row in self.pairs if row["route"] == str(number)]
+        return sorted(own, key=lambda pair: int(pair[1]["order"]))
 
     def _pair(self):
         left = list(self.written.stops)
@@ -59,13 +70,13 @@ class StopSheet:
         return [(stops[stop], rows[row]) for stop, row in zip(*chosen, strict=True)]
 
     def _passages_at(self, row):
-        """List the passages that serve at the time of a visit, each with its path in metres."""
+        """List the passages that work at the time of a visit, each with its path in metres."""
         arrival_s = float(row["arrival_s"])
         return [
             (line, self.work.links.path(line.points))
             for line, begins, ends in self._timed.get(int(row["route"]), ())
             if begins - ROUNDING_S <= arrival_s <= ends - self.asked.stop_time + ROUNDING_S
-            and line.properties["serve"]
+            and line.works
             and line.properties["trip"] == int(row["trip"])
         ]
 
@@ -80,7 +91,8 @@ class StopSheet:
         for stop, row in self.pairs:
             if row["route"]:
                 yield from self._visit_faults(stop, row, omissions.can_take)
-        yield from self._once_faults(earlier)
+        yield from self._key_faults()
+        yield from self._once_faults(earlier, omissions)
 
     def _order_faults(self):
         by_route = defaultdict(list)
@@ -94,6 +106,19 @@ class StopSheet:
             if any(b - a < self.asked.stop_time - ROUNDING_S for a, b in pairwise(arrivals_s)):
                 yield f"route {number} comes to a stop before it has left the last"
 
+    def _key_faults(self):
+        """The tour lists the stops of each passage, so its n-th key is the n-th stop of the route."""
+        for number, passages in self._timed.items():
+            spans = [span for line, *span in passages for _ in range(line.stop_count)]
+            arrivals_s = [
+                float(row["arrival_s"]) for row in self.written.stops if row["route"] == str(number)
+            ]
+            if len(spans) != len(arrivals_s) or not all(
+                begins - ROUNDING_S <= arrival_s <= ends + ROUNDING_S
+                for (begins, ends), arrival_s in zip(spans, arrivals_s, strict=True)
+            ):
+                yield f"the passages of route {number} list other stops than stops.csv"
+
     def _visit_faults(self, stop, row, can_take):
         name = f"stop {row['order']} of route {row['route']}"
         passing = [(line, path) for line, path in self._passages_at(row) if self._passes(stop, line, path)]
@@ -103,23 +128,48 @@ class StopSheet:
         for line, _ in passing:
             self.stopping.setdefault(id(line), (line, []))[1].append(row)
         sign = {"right": 1, "left": -1, None: 0}[self.asked.stop_side]
-        if all(sign * _right_m(path, stop.spot) < -CENTRE_M for _, path in passing):
+        # A route that begins at a point comes to it from neither side.
+        driven_s = float(row["arrival_s"]) - (int(row["order"]) - 1) * self.asked.stop_time
+        if driven_s < ROUNDING_S and any(self._begins_at(stop, line) for line, _ in passing):
+            return
+        if all(sign * self._right_m(stop, line, path) < -CENTRE_M for line, path in passing):
             can_turn = all(can_take(reverse(line.steps[0])) for line, _ in passing)
             if can_turn or not row.get("note"):
                 yield f"{name} is passed on the wrong side"
 
     def _passes(self, stop, line, path):
-        """Say whether a line is on a stop's link, and takes in the point of it nearest to the stop."""
+        """Say whether a line comes to a point, or serves the place on a stop's link nearest to the stop."""
         links = self.work.links
         link = links.number.get(line.steps[0])
+        if stop.is_point:
+            return self.work.is_at(stop, link, line.points[-1]) or self._begins_at(stop, line)
+        return line.properties.get("serve", True) and self._takes_in(stop, link, path)
+
+    def _begins_at(self, stop, line):
+        link = self.work.links.number.get(line.steps[0])
+        return stop.is_point and line.properties["seq"] == 1 and self.work.is_at(stop, link, line.points[0])
+
+    def _right_m(self, stop, line, path):
+        """A passage ends at its point, so the side is told from all of the link."""
+        links = self.work.links
+        if stop.is_point:
+            run = next(run for run in links.runs(links.number[line.steps[0]]) if line.steps[0] in run)
+            path = links.path([run[0][1], *(step[2] for step in run)])
+        return _right_m(path, stop.spot)
+
+    def _takes_in(self, stop, link, path):
+        links = self.work.links
         return (
             link in stop.links
             and path.distance(stop.spot) <= links.lines[link].distance(stop.spot) + FURTHER_M
         )
 
     def _lies_on(self, stop, lines_by_link):
-        lines = (line for link in stop.links for line in lines_by_link[link])
-        return any(self._passes(stop, line, self.work.links.path(line.points)) for line in lines)
+        return any(
+            self._takes_in(stop, link, self.work.links.path(line.points))
+            for link in stop.links
+            for line in lines_by_link[link]
+        )
 
     def _by_link(self, lines):
         by_link = defaultdict(list)
@@ -127,7 +177,7 @@ class StopSheet:
             by_link[self.work.links.number.get(line.steps[0])].append(line)
         return by_link
 
-    def _once_faults(self, earlier):
+    def _once_faults(self, earlier, omissions):
         """Stops with the same cells cannot be told apart from day to day, so they are counted."""
         row_of = dict(self.pairs)
         reported = self._by_link(self.written.unserved)
@@ -153,11 +203,13 @@ class StopSheet:
                 if len(called_done) > visited[key] + may_be_done:
                     yield f"{name} is called done, but was never visited"
                 for stop in set(left_out) - set(called_done):
-                    if not self._has_excuse(stop, reported):
+                    if not self._has_excuse(stop, reported, omissions):
                         yield f"{name} is left out for no reason"
 
-    def _has_excuse(self, stop, reported):
-        return not self.work.is_due(stop) or self._lies_on(stop, reported)
+    def _has_excuse(self, stop, reported, omissions):
+        if not self.work.is_due(stop):
+            return True
+        return not omissions.could_visit(stop) if stop.is_point else self._lies_on(stop, reported)
 
 
 def _by_columns(stops):

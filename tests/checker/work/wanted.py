@@ -12,6 +12,8 @@ from tests.checker.work.links import STOP_WITHIN_M, Choice, Links, nearest_of
 from tests.checker.work.selectors import Row, point_in, read_selectors
 
 BOUNDARY_M = 15
+# A stop keeps 1 m from a junction, and then joins a bend or another stop within 1 m.
+POINT_MOVES_M = 2.1
 NAMES_A_STREET = re.compile(r"ad+res|street|stra|indirizzo", re.IGNORECASE)
 
 
@@ -23,6 +25,11 @@ class Stop:
     spot: shapely.Point | None
     links: set
     has_place: bool  # surely within reach of a street
+    is_point: bool  # to be visited, not served with its link
+
+    def is_named_by(self, selector):
+        tags = (tag.split("=", 1) for tag in read_selectors([selector]).tags)
+        return any(self.row.cells.get(column) in values.split(",") for column, values in tags)
 
 
 class Work:
@@ -57,16 +64,51 @@ class Work:
             self.permitted &= links.inside([asked.area], BOUNDARY_M)
 
         self._usual = links.where(lambda link: links.role(link) == "served")
-        self.streets = self._named_streets(self.serve) if asked.serve else self._usual
-        self.stops = [self._placed(row, row.point) for row in self.serve.rows]
+        self.streets = self._named_streets(self.serve) if asked.serve or asked.visit else self._usual
+        self.stops = [self._placed(row, row.point, is_point=False) for row in self.serve.rows]
+        self.stops += [
+            self._placed(row, row.point, is_point=True) for row in read_selectors(asked.visit).rows
+        ]
 
     @property
     def wanted(self):
-        sure = {
-            link for stop in self.stops if self.is_due(stop) and len(stop.links) == 1 for link in stop.links
-        }
-        possible = {link for stop in self.stops for link in stop.links}
+        """The links that are to be served, or that have a point to visit."""
+        return self._with_links_of(self.stops)
+
+    @property
+    def to_serve(self):
+        return self._with_links_of([stop for stop in self.stops if not stop.is_point])
+
+    @property
+    def with_points(self):
+        points = [stop for stop in self.stops if stop.is_point]
+        sure = {link for stop in points if stop.has_place and len(stop.links) == 1 for link in stop.links}
+        possible = {link for stop in points for link in stop.links}
+        return Choice(frozenset(sure), frozenset(possible)) & self.permitted
+
+    def _with_links_of(self, stops):
+        sure = {link for stop in stops if self.is_due(stop) and len(stop.links) == 1 for link in stop.links}
+        possible = {link for stop in stops for link in stop.links}
         return (self.streets | Choice(frozenset(sure), frozenset(possible))) & self.permitted
+
+    def is_at(self, stop, link, point):
+        """Say whether a point of a link is where a route comes nearest to a stop."""
+        if link not in stop.links:
+            return False
+        line = self.links.lines[link]
+        nearest = line.interpolate(line.project(stop.spot))
+        return nearest.distance(self.links.spot(point)) <= POINT_MOVES_M
+
+    def cut_at(self, stops, lines):
+        """Make each end of a line that lies at one of these stops the end of a link."""
+        on_link = defaultdict(list)
+        for stop in stops:
+            for link in stop.links:
+                on_link[link].append(stop)
+        ends = {(self.links.number.get(line.steps[at]), line.points[at]) for line in lines for at in (0, -1)}
+        for link, point in ends:
+            if any(self.is_at(stop, link, point) for stop in on_link[link]):
+                self.network.stop_points.add(point)
 
     def is_due(self, stop):
         """Say whether a stop surely has a permitted street, and a vehicle that holds it."""
@@ -93,10 +135,9 @@ class Work:
         """Choose the links of a class, which may be named by a column of the stops."""
         selectors = read_selectors([selector])
         choice = self._named_streets(selectors) | self._at_points(selectors.rows, self.takes_stops)
-        for column, values in (tag.split("=", 1) for tag in selectors.tags):
-            for stop in self.stops:
-                if stop.row.cells.get(column) in values.split(","):
-                    choice |= Choice.one_of(stop.links)
+        for stop in self.stops if selectors.tags else ():
+            if not stop.is_point and stop.is_named_by(selector):
+                choice |= Choice.one_of(stop.links)
         return choice
 
     def take_address(self, stop, cells):
@@ -104,15 +145,15 @@ class Work:
         point = point_in(cells, [("found_lat", "found_lon")])
         if stop.spot is not None or point is None:
             return
-        vars(stop).update(vars(self._placed(stop.row, point)))
-        if cells["found_by"] == "street":
+        vars(stop).update(vars(self._placed(stop.row, point, stop.is_point)))
+        if cells["found_by"] == "street" and not stop.is_point:
             names = {self.links.tags(link).get("name") for link in stop.links}
             street = self.links.where(lambda link: self.links.tags(link).get("name") in names - {None})
             self.streets |= Choice(possibly=street.possibly)
 
-    def _placed(self, row, point):
+    def _placed(self, row, point, is_point):
         if point is None:
-            return Stop(row, None, set(), has_place=False)
+            return Stop(row, None, set(), has_place=False, is_point=is_point)
         spot = self.links.in_metres(point)
         links = self._of_stop(spot)
         if any(NAMES_A_STREET.search(column) for column in row.cells):
@@ -123,7 +164,7 @@ class Work:
             for own in (own for name, own in by_name.items() if name):
                 links = links | self.links.at_door(spot, nearest_of(own), own.__contains__)
         has_place = any(self.links.lines[link].distance(spot) < STOP_WITHIN_M - 1 for link in links)
-        return Stop(row, spot, links, has_place)
+        return Stop(row, spot, links, has_place, is_point)
 
     def _of_stop(self, spot):
         return self.links.at_door(spot, self.links.of_point(spot, self.takes_stops), self.takes_stops)

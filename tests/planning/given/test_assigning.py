@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from cpp_gis import InputError, Violation, plan_tour
+from cpp_gis import InputError, Violation
 from cpp_gis.errors import OptionError
 from tests.planning.test_visits import AVENUE, BLOCK, stops_at
 
@@ -11,12 +11,12 @@ SPOTS = (100, 5), (200, 5), (300, 5), (400, 5)
 
 
 @pytest.fixture
-def walk(town):
+def walk(town, checked_plan):
     place = town(AVENUE, "AB")
 
     def plan(columns, how="visit", **options):
         sheet = stops_at(place, *SPOTS, parcel=list("abcd"), **columns)
-        return plan_tour(
+        return checked_plan(
             place.path, **{how: sheet}, start=place.at("A"), profile="walk", speed=3.6, **options
         )
 
@@ -105,10 +105,10 @@ def test_free_work_gets_a_further_route_and_breaks_no_limit(walk):
     assert not plan.summary.violations
 
 
-def test_streets_take_their_route_and_order_from_tags(town):
+def test_streets_take_their_route_and_order_from_tags(town, checked_plan):
     tags = {"AB": ("North", 2), "BC": ("North", 1), "CD": ("South", 1), "DA": ("South", 2)}
     place = town(BLOCK, {way: {"crew": crew, "seq": str(seq)} for way, (crew, seq) in tags.items()})
-    tour = plan_tour(place.path, assign="crew", order="seq", start=place.at("A")).to_geodataframe()
+    tour = checked_plan(place.path, assign="crew", order="seq", start=place.at("A")).to_geodataframe()
     served = tour[tour["serve"]].groupby("vehicle")["name"].agg(list).to_dict()
     assert served == {"North": ["BC", "AB"], "South": ["CD", "DA"]}
 

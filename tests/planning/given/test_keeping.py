@@ -1,7 +1,7 @@
 """Routes that are kept from one job to the next, and plans side by side."""
 
 import json
-from functools import cache
+from functools import cache, partial
 
 import pandas as pd
 import pytest
@@ -25,6 +25,11 @@ def plan(**options):
     return plan_tour(helsinki(), start=START, **options)
 
 
+@pytest.fixture
+def checked(checked_plan):
+    return partial(checked_plan, cpp_gis.sample_path("helsinki"), {"near_m": 100}, start=START)
+
+
 @cache
 def four_routes():
     return plan(routes=4)
@@ -46,9 +51,9 @@ def serving(result):
 
 
 @pytest.mark.parametrize("options", [{}, {"routes": 4}, REFUSE, {"routes": 2, "both_sides": True}])
-def test_the_same_job_gives_the_same_routes(options):
+def test_the_same_job_gives_the_same_routes(checked, options):
     before = plan(**options)
-    after = plan(keep=before, seed=5, **options)
+    after = checked(keep=before, seed=5, **options)
     assert serving(after) == serving(before)
     assert after.summary.cost == pytest.approx(before.summary.cost)
     assert after.changes.empty
@@ -61,9 +66,9 @@ def test_each_form_of_a_plan_can_be_kept(tmp_path, name):
 
 
 @pytest.mark.parametrize("options", [{"routes": 4}, REFUSE])
-def test_new_streets_join_the_routes_beside_them(options):
+def test_new_streets_join_the_routes_beside_them(checked, options):
     before = plan(skip=NEW, **options)
-    after = plan(keep=before, **options)
+    after = checked(keep=before, **options)
     new = after.changes[after.changes["change"] == "new"]
     assert set(new["name"]) == {"Unioninkatu"}
     assert new["length_m"].sum() == pytest.approx(after.summary.served_m - before.summary.served_m, abs=1)
@@ -72,16 +77,16 @@ def test_new_streets_join_the_routes_beside_them(options):
     assert not after.summary.violations
 
 
-def test_a_closed_street_drops_out():
-    after = plan(routes=4, keep=four_routes(), avoid=NEW)
+def test_a_closed_street_drops_out(checked):
+    after = checked(routes=4, keep=four_routes(), avoid=NEW)
     assert "Unioninkatu" not in set(after.to_geodataframe()["name"])
     assert "Unioninkatu" in set(after.changes.loc[after.changes["change"] == "gone", "name"])
     assert moved_share(after) <= 0.03
 
 
 @pytest.mark.parametrize("count", [3, 5])
-def test_a_vehicle_less_or_more(count):
-    after = plan(routes=count, keep=four_routes())
+def test_a_vehicle_less_or_more(checked, count):
+    after = checked(routes=count, keep=four_routes())
     assert len(after.summary.routes) == count
     assert after.summary.served_m == pytest.approx(four_routes().summary.served_m)
     assert after.summary.cost <= 1.1 * plan(routes=count).summary.cost
@@ -98,7 +103,7 @@ def test_a_redrawn_map_with_other_ids():
 
 
 @pytest.fixture
-def round_of(town):
+def round_of(town, checked_plan):
     place = town(AVENUE, "AB")
 
     def plan_round(parcels, **options):
@@ -106,7 +111,7 @@ def round_of(town):
         sheet = stops_at(
             place, *spots, parcel=list(parcels), van=[{"a": "Ann", "b": "Bo"}.get(p, "") for p in parcels]
         )
-        return plan_tour(place.path, visit=sheet, start=place.at("A"), profile="walk", **options)
+        return checked_plan(place.path, visit=sheet, start=place.at("A"), profile="walk", **options)
 
     return plan_round
 

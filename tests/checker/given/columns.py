@@ -1,0 +1,61 @@
+"""What the column of `assign` or `order` says of each stop and street."""
+
+import re
+
+
+class Column:
+    """A cell is text, and empty for free work. Without a name, all work is free."""
+
+    def __init__(self, work, name):
+        self.work = work
+        self.name = name
+        self.is_of_stops = any(name in stop.row.cells for stop in work.stops)
+
+    def of_link(self, link):
+        """A link that is served only for its stops has no cell of its own if they have the column."""
+        if link is None or (self.is_of_stops and link not in self.work.streets.surely):
+            return ""
+        return self.work.links.tags(link).get(self.name, "").strip()
+
+    def of_stop(self, stop):
+        """Stops without the column follow their link, if it is sure which that is."""
+        if self.is_of_stops:
+            return stop.row.cells.get(self.name, "").strip()
+        cells = {self.of_link(link) for link in stop.links}
+        return cells.pop() if len(cells) == 1 else ""
+
+    def on_link(self, link):
+        """Return the cells of all that a pass of a link may be for."""
+        stops = [stop for stop in self.work.stops if link in stop.links and not stop.is_point]
+        cells = {self.of_stop(stop) for stop in stops}
+        return cells if cells and link not in self.work.streets.possibly else cells | {self.of_link(link)}
+
+    def possible_cells(self):
+        cells = {*map(self.of_link, self.work.wanted.possibly), *map(self.of_stop, self.work.stops)}
+        return {route_number(cell) or cell.casefold() for cell in cells if cell}
+
+
+def route_number(cell):
+    """Return the number in a cell, or 0 if it holds a name."""
+    return int(float(cell)) if re.fullmatch(r"\d+(\.0+)?", cell) else 0
+
+
+def single_vehicles(asked):
+    """List the name and terms of each vehicle of a fleet. Those of one row are numbered."""
+    return [
+        (f"{own.name} {nth + 1}" if own.count > 1 else own.name, own)
+        for own in asked.vehicles
+        for nth in range(int(own.count))
+    ]
+
+
+def name_in_fleet(cell, asked):
+    number = route_number(cell)
+    return single_vehicles(asked)[number - 1][0] if number else cell
+
+
+def vehicle_named(cell, asked):
+    if asked.fleet is None:
+        return asked.vehicles[0]
+    name = name_in_fleet(cell, asked).casefold()
+    return next(own for own_name, own in single_vehicles(asked) if own_name.casefold() == name)
