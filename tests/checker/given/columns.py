@@ -24,11 +24,17 @@ class Column:
         cells = {self.of_link(link) for link in stop.links}
         return cells.pop() if len(cells) == 1 else ""
 
-    def on_link(self, link):
-        """Return the cells of all that a pass of a link may be for."""
+    def of_pass(self, line):
+        """Return the cells of all that a pass may be for. A piece of a link may have none of its stops."""
+        link = self.work.links.number.get(line.steps[0])
+        is_whole = link is not None and len(line.steps) == len(self.work.links.steps[link])
         stops = [stop for stop in self.work.stops if link in stop.links and not stop.is_point]
         cells = {self.of_stop(stop) for stop in stops}
-        return cells if cells and link not in self.work.streets.possibly else cells | {self.of_link(link)}
+        return (
+            cells
+            if cells and is_whole and link not in self.work.streets.possibly
+            else cells | {self.of_link(link)}
+        )
 
     def possible_cells(self):
         cells = {*map(self.of_link, self.work.wanted.possibly), *map(self.of_stop, self.work.stops)}

@@ -90,7 +90,7 @@ class Omissions:
                     for own in self._takers(cell)
                     for run in runs
                 )
-                for cell in self._assigned.on_link(link)
+                for cell in self._assigned.of_pass(line)
             ):
                 yield f"way {line.way} is reported as unserved, but a round trip can reach it"
 
