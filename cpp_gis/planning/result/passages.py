@@ -124,8 +124,12 @@ def _steps(formulation: Formulation, route: Route) -> Columns:
     if not is_cycle or not len(link):
         return steps
     first = _beginning(steps, fleet.tasks.priority) if fleet.may_rotate(vehicle) else 0
-    while is_loop[first]:  # A point is told with the passage that comes to it.
-        first -= 1
+    # A point is told with the passage that comes to it, unless that would put the last service first.
+    coming = first
+    while is_loop[coming]:
+        coming -= 1
+    if not route.serves[np.arange(coming, first)].any():
+        first = coming
     return {name: np.roll(column, -first) for name, column in steps.items()}
 
 

@@ -1,5 +1,7 @@
 """Today's routes, from the columns of `assign` and `order`."""
 
+from itertools import permutations
+
 import pandas as pd
 import pytest
 
@@ -67,6 +69,20 @@ def test_the_order_is_obeyed(walk, how, length_m):
     plan = walk({"seq": [3, 1.5, 4, 2]}, how, order="seq")
     assert parcels(plan) == {1: "bdac"}
     assert lengths(plan) == [length_m]
+
+
+@pytest.mark.parametrize("seq", list(permutations([1, 2, 3])))
+def test_a_round_trip_may_end_at_the_door_where_it_begins(town, checked_plan, seq):
+    place = town(BLOCK, {way: {"oneway": "yes"} for way in ("AB", "BC", "CD", "DA")})
+    sheet = stops_at(place, (100, 5), (100, 5), (300, 5), seq=seq)
+    assert checked_plan(place.path, visit=sheet, order="seq").stops["seq"].tolist() == ["1", "2", "3"]
+
+
+def test_a_round_trip_may_end_by_serving_the_way_to_its_first_stop(town, checked_plan):
+    place = town(BLOCK, {way: {"oneway": "yes"} for way in ("AB", "BC", "CD", "DA")})
+    sheet = stops_at(place, (100, 5), urgent="yes")
+    plan = checked_plan(place.path, serve="name=AB", visit=sheet, first="urgent=yes")
+    assert plan.stops["arrival_s"].tolist() == [0]
 
 
 def test_a_stop_without_a_place_goes_where_it_fits(walk):
