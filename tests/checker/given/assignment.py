@@ -1,9 +1,10 @@
 """Whether assigned work is on its route, and ordered work in its order."""
 
+import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tests.checker.given.columns import Column, name_in_fleet, route_number
+from tests.checker.given.columns import Column, as_read, name_in_fleet, route_number
 
 
 @dataclass
@@ -74,9 +75,9 @@ class Given:
         if route_number(cell) not in (0, number):
             return False
         if self.asked.fleet is not None:
-            return name.casefold() == name_in_fleet(cell, self.asked).casefold()
-        return bool(route_number(cell)) or name.casefold() == cell.casefold()
+            return as_read(name) == as_read(name_in_fleet(cell, self.asked))
+        return bool(route_number(cell)) or as_read(name) == as_read(cell)
 
 
 def _place(task):
-    return float(task.order_cell.replace(",", "."))
+    return float(re.sub(r"[, ](?=\d{3}\b)", "", task.order_cell).replace(",", "."))

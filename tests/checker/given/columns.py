@@ -1,6 +1,7 @@
 """What the column of `assign` or `order` says of each stop and street."""
 
 import re
+import unicodedata
 
 
 class Column:
@@ -25,20 +26,23 @@ class Column:
         return cells.pop() if len(cells) == 1 else ""
 
     def of_pass(self, line):
-        """Return the cells of all that a pass may be for. A piece of a link may have none of its stops."""
-        link = self.work.links.number.get(line.steps[0])
-        is_whole = link is not None and len(line.steps) == len(self.work.links.steps[link])
-        stops = [stop for stop in self.work.stops if link in stop.links and not stop.is_point]
-        cells = {self.of_stop(stop) for stop in stops}
-        return (
-            cells
-            if cells and is_whole and link not in self.work.streets.possibly
-            else cells | {self.of_link(link)}
-        )
+        """Return the cells of all that a pass may be for. Only a link's sole pass surely has its stops."""
+        work = self.work
+        link = work.links.number.get(line.steps[0])
+        cells = {self.of_stop(stop) for stop in work.stops if link in stop.links and not stop.is_point}
+        if cells and link not in work.streets.possibly:
+            is_whole = len(line.steps) == len(work.links.steps[link])
+            if is_whole and work.passes(link) == 1 and not work.asked.both_sides:
+                return cells
+        return cells | {self.of_link(link)}
 
     def possible_cells(self):
         cells = {*map(self.of_link, self.work.wanted.possibly), *map(self.of_stop, self.work.stops)}
-        return {route_number(cell) or cell.casefold() for cell in cells if cell}
+        return {route_number(cell) or as_read(cell) for cell in cells if cell}
+
+
+def as_read(name):
+    return re.sub(r"\s+", " ", unicodedata.normalize("NFKC", name)).casefold()
 
 
 def route_number(cell):
@@ -63,5 +67,5 @@ def name_in_fleet(cell, asked):
 def vehicle_named(cell, asked):
     if asked.fleet is None:
         return asked.vehicles[0]
-    name = name_in_fleet(cell, asked).casefold()
-    return next(own for own_name, own in single_vehicles(asked) if own_name.casefold() == name)
+    name = as_read(name_in_fleet(cell, asked))
+    return next(own for own_name, own in single_vehicles(asked) if as_read(own_name) == name)

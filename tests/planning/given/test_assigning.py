@@ -1,7 +1,5 @@
 """Today's routes, from the columns of `assign` and `order`."""
 
-from itertools import permutations
-
 import pandas as pd
 import pytest
 
@@ -71,10 +69,10 @@ def test_the_order_is_obeyed(walk, how, length_m):
     assert lengths(plan) == [length_m]
 
 
-@pytest.mark.parametrize("seq", list(permutations([1, 2, 3])))
-def test_a_round_trip_may_end_at_the_door_where_it_begins(town, checked_plan, seq):
-    place = town(BLOCK, {way: {"oneway": "yes"} for way in ("AB", "BC", "CD", "DA")})
-    sheet = stops_at(place, (100, 5), (100, 5), (300, 5), seq=seq)
+@pytest.mark.parametrize("oneway", ["yes", "-1"])
+def test_a_round_trip_may_end_at_the_door_where_it_begins(town, checked_plan, oneway):
+    place = town(BLOCK, {way: {"oneway": oneway} for way in ("AB", "BC", "CD", "DA")})
+    sheet = stops_at(place, (100, 5), (100, 5), (300, 5), seq=[1, 3, 2])
     assert checked_plan(place.path, visit=sheet, order="seq").stops["seq"].tolist() == ["1", "2", "3"]
 
 
