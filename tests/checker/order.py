@@ -2,6 +2,8 @@
 
 from itertools import accumulate, pairwise
 
+from tests.checker.work.links import Choice
+
 ROUNDING_S = 0.2
 
 
@@ -16,10 +18,12 @@ def class_faults(written, work, sheet):
 
     def ranks(links, stop=None):
         """Return the earliest and the latest class that a passage or a visited point may be in."""
-        by_cells = (at for at, own in enumerate(work.asked.first) if stop and stop.is_named_by(own))
-        last = next(by_cells, len(classes))
-        earliest = next((at for at, own in enumerate(classes[:last]) if links & own.possibly), last)
-        latest = next((at for at, own in enumerate(classes[:last]) if links <= own.surely), last)
+        own_classes = [
+            _class_for_point(stop, selector, own) if stop else own
+            for selector, own in zip(work.asked.first, classes, strict=True)
+        ]
+        earliest = next((at for at, own in enumerate(own_classes) if links & own.possibly), len(classes))
+        latest = next((at for at, own in enumerate(own_classes) if links <= own.surely), len(classes))
         return earliest, latest
 
     for (number, route), stated in zip(written.numbered, written.summary["routes"], strict=False):
@@ -43,6 +47,13 @@ def class_faults(written, work, sheet):
         times = (route["finished_s"][rank] for route in written.summary["routes"])
         if stated["finished_s"] != max((time for time in times if time is not None), default=None):
             yield f"class {rank + 1} is not finished when its last route finishes it"
+
+
+def _class_for_point(stop, selector, links):
+    """A column of the stops speaks for each point alone, whatever else lies on its link."""
+    if isinstance(selector, str) and selector.partition("=")[0] in stop.row.cells:
+        return Choice.exactly(stop.links if stop.is_named_by(selector) else ())
+    return links
 
 
 def _when(ranks, begins, ends):
