@@ -144,6 +144,15 @@ def test_work_that_no_longer_fits_gets_a_further_route(round_of):
     assert after.stops["route"].count() == 5
 
 
+@pytest.mark.parametrize("rule", [{"first": "seq=1"}, {"order": "seq", "routes": 2}], ids=str)
+def test_new_work_that_belongs_in_a_full_trip_gets_a_further_trip(town, checked_plan, rule):
+    place = town(AVENUE, "AB")
+    sheet = stops_at(place, *[(100 * n, 5) for n in range(1, 10)], seq=[1, 3, 3, 3, 1, 3, 3, 3, 1])
+    options = {"start": place.at("A"), "capacity": 4, "profile": "walk", "time_limit": 0} | rule
+    before = checked_plan(place.path, visit=sheet[:8], **options)
+    assert checked_plan(place.path, visit=sheet, keep=before, **options).stops["route"].count() == 9
+
+
 def test_a_plan_of_another_place_is_no_start(round_of):
     after = round_of("abc", keep=four_routes())
     assert any("planned afresh" in warning for warning in after.warnings)

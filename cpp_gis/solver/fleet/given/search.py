@@ -167,11 +167,25 @@ class GivenRouteSearch:
             services = services_of(instance, given[vehicle])
             routes[vehicle] = share_sequence(instance, [services], np.array([vehicle]), strict=True)
         plan = self._completed(joined(routes.values()), strict_penalties(instance))
+        if instance.has_classes and len(self._incumbent.measure(plan).left_out):
+            plan = self._with_trips_cut_anew(plan)
         for spare in self._spare.tolist():
             if not len(self._incumbent.measure(plan).left_out):
                 break
             plan = self._completed(np.r_[plan, instance.vehicles["depot"][spare]], strict_penalties(instance))
         return plan
+
+    def _with_trips_cut_anew(self, plan: Ints) -> Ints:
+        """Make room for tasks whose class or place in the order ties them to a trip that is full."""
+        instance = self._instance
+        routes = by_vehicle(instance, plan)
+        for vehicle, overfull in by_vehicle(instance, self._completed(plan, self._soft_penalties())).items():
+            services = services_of(instance, overfull)
+            if len(services) > len(services_of(instance, routes[vehicle])):
+                cut = share_sequence(instance, [services], np.array([vehicle]), strict=True)
+                if len(services_of(instance, cut)) == len(services):
+                    routes[vehicle] = cut
+        return self._completed(joined(routes.values()), strict_penalties(instance))
 
     def _may_suffice(self, routes: Ints) -> bool:
         """Whether these routes may have room for all, by what the best plan takes."""
