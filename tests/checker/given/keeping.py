@@ -67,6 +67,13 @@ def _street_faults(rows, before, after, links):
         ends = [f"goes {end} route {row[f'{end}_route']}" for end in ("from", "to") if row[f"{end}_route"]]
         for what in ends + ["moves"] * (len(ends) == 2):
             missing_m[row["source_id"], what] -= float(row["length_m"])
+    # A route that now drives one of several passes the other way may be said to have swapped it for another.
+    for way in {way for (way, _), passes in routes.items() if max(own.total() for own in passes) > 1}:
+        for route in {str(line.properties["route"]) for line in before if line.way == way}:
+            keys = [(way, f"goes {end} route {route}") for end in ("from", "to")]
+            swapped_m = min(0, max(missing_m[key] for key in keys))
+            missing_m.subtract(dict.fromkeys(keys, swapped_m))
+        missing_m[way, "moves"] = max(missing_m[way, "moves"], 0)
     for (way, what), metres in missing_m.items():
         if way not in doubtful and abs(metres) > TOLERANCE_M:
             verb = "lacks" if metres > 0 else "invents"
