@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import geopandas as gpd
 import pandas as pd
 
+from cpp_gis.files.columns import counted
 from cpp_gis.options.kinds import Quantity
 from cpp_gis.options.table import Options, OutputOptions
 from cpp_gis.output.directions.sheet import directions
@@ -136,10 +137,13 @@ class Plan:
         return OutputOptions.parse(given | wording)
 
     def __repr__(self) -> str:
-        summary, units = self.summary, self._defaults.units
+        summary = self.summary
+        units = self._defaults.units
         routes = "" if len(summary.routes) == 1 else f" in {len(summary.routes)} routes"
-        length, served = distance_text(summary.length_m, units), distance_text(summary.served_m, units)
-        return f"<Plan of {length}{routes}, serving {served}, gap {summary.gap:.2%}>"
+        work = f"serving {distance_text(summary.served_m, units)}"
+        if (stops := self._itinerary.stops) is not None and not summary.served_m:
+            work = f"visiting {counted(int(stops['route'].count()), 'stop')}"
+        return f"<Plan of {distance_text(summary.length_m, units)}{routes}, {work}, gap {summary.gap:.2%}>"
 
     def _repr_html_(self) -> str:
         return str(self.explore()._repr_html_())

@@ -14,7 +14,7 @@ def main():
     """Plan the round of the guide, and draw it."""
     plan = cpp_gis.plan_tour(
         cpp_gis.sample_path("helsinki"),
-        serve=cpp_gis.sample_path().with_name("parcels.csv"),
+        visit=cpp_gis.sample_path().with_name("parcels.csv"),
         start="Siltavuorenranta 18",
         minimize="time",
         stop_time="2min",

@@ -32,7 +32,7 @@ JOBS = {
     },
     "parcels": {
         "streets": SAMPLES / "helsinki.osm.pbf",
-        "serve": SAMPLES / "parcels.csv",
+        "visit": SAMPLES / "parcels.csv",
         "start": "Siltavuorenranta 18",
         "demand": "weight_kg",
         "capacity": "60kg",

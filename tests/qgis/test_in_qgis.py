@@ -75,6 +75,21 @@ def test_qgis_process_plans_on_an_osm_file_with_its_restrictions(qgis_process, t
     assert "Served: 1.0 km of streets" in done.stdout
 
 
+def test_qgis_process_prices_assigned_visits_and_keeps_their_routes(qgis_process, block, tmp_path):
+    points = [shapely.Point(block.at(letter, 50, 5)[::-1]) for letter in "BDE"]
+    stops = gpd.GeoDataFrame({"van": [7, 12, 12], "seq": [1, 2, 1]}, geometry=points, crs=4326)
+    stops.to_file(tmp_path / "stops.gpkg")
+    job = "STREETS=town.osm", f"START={picked(block.at('A'))}", "VISIT=stops.gpkg"
+    for name, given in (
+        ("today", ("ASSIGN_VISIT_COLUMN=van", "ORDER_VISIT_COLUMN=seq")),
+        ("kept", (f"KEEP_FOLDER={tmp_path}/today", "ROUTES=2")),
+    ):
+        done = qgis_process(*job, *given, f"TOUR={tmp_path}/{name}.gpkg", f"FOLDER={tmp_path}/{name}")
+        assert done.returncode == 0, done.stdout + done.stderr
+        visits = pd.read_csv(tmp_path / name / "stops.csv")
+        assert visits[["route", "seq"]].to_numpy().tolist() == [[7, 1], [12, 1], [12, 2]]
+
+
 def test_the_dialog_has_each_parameter_and_the_rare_ones_under_advanced(desktop):
     shown = desktop.parameters()
     outputs = ["TOUR", "DIRECTIONS", "UNSERVED", "STOPS", "FACILITIES", "FOLDER"]

@@ -13,7 +13,7 @@ from tests.solver.exhaustive import grid_problem
 from tests.solver.fleet.oracle import plain_fleet, walk_routes
 from tests.test_imports import IMPORTS
 
-FOLDERS = ["evaluation", "jit", "paths", "encoding", "annealing", "districts", "bounds", "search"]
+FOLDERS = ["evaluation", "jit", "paths", "encoding", "annealing", "districts", "bounds", "given", "search"]
 GRID = grid_problem(6)
 TASKS = Tasks.of(GRID)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from cpp_gis import Problem, Turns
-from cpp_gis.solver.fleet.evaluation.evaluate import Evaluation, Violation, evaluate_routes
+from cpp_gis.solver.fleet.evaluation.evaluate import Breach, Evaluation, evaluate_routes
 from cpp_gis.solver.fleet.evaluation.legality import IllegalRouteError
 from cpp_gis.solver.fleet.model import Facilities, FleetProblem, Tasks, Vehicle
 from cpp_gis.solver.fleet.search import run
@@ -43,10 +43,10 @@ def test_each_broken_limit_comes_with_its_amount():
     fleet = triangle(vehicle, turn(2, 4, 3), facilities=Facilities((1,), cost=10))
     fleet = replace(fleet, tasks=replace(fleet.tasks, priority=np.array([1, 0, 1])))
     broken = (
-        Violation("capacity", 2, trip=2),
-        Violation("max_length", 1),
-        Violation("max_time", 5),
-        Violation("priority", 1),
+        Breach("capacity", 2, trip=2),
+        Breach("max_length", 1),
+        Breach("max_time", 5),
+        Breach("priority", 1),
     )
     found = evaluate_routes(fleet, [route([0, 2, 4], [0, 1, 2], [(1, 1)])])
     assert found == [Evaluation(cost=20, length=7, time=20, loads=(5, 10), violations=broken)]

@@ -15,7 +15,7 @@ from cpp_gis.solver.result import Route
 TOLERANCE = 1e-8
 
 
-class Violation(NamedTuple):
+class Breach(NamedTuple):
     """A limit that a route breaks.
 
     Attributes
@@ -51,7 +51,7 @@ class Evaluation:
     length: float = 0.0
     time: float = 0.0
     loads: tuple[float, ...] = (0.0,)
-    violations: tuple[Violation, ...] = ()
+    violations: tuple[Breach, ...] = ()
 
 
 def evaluate_routes(fleet: FleetProblem, routes: Iterable[Route]) -> list[Evaluation]:
@@ -90,23 +90,23 @@ def _total(
 
 def _violations(
     fleet: FleetProblem, route: Route, length: float, time: float, loads: list[float]
-) -> list[Violation]:
+) -> list[Breach]:
     vehicle = fleet.vehicles[route.vehicle]
     violations = []
     for trip, load in enumerate(loads, 1):
         if _exceeds(load, vehicle.capacity):
-            violations.append(Violation("capacity", load - vehicle.capacity, trip))
+            violations.append(Breach("capacity", load - vehicle.capacity, trip))
     if _exceeds(length, vehicle.max_length):
-        violations.append(Violation("max_length", length - vehicle.max_length))
+        violations.append(Breach("max_length", length - vehicle.max_length))
     if _exceeds(time, vehicle.max_time):
-        violations.append(Violation("max_time", time - vehicle.max_time))
+        violations.append(Breach("max_time", time - vehicle.max_time))
     tasks = route.tasks[route.serves]
     if late := _out_of_order(fleet.tasks.priority[tasks]):
-        violations.append(Violation("priority", late))
+        violations.append(Breach("priority", late))
     if late := _out_of_order(fleet.tasks.position[tasks]):
-        violations.append(Violation("position", late))
+        violations.append(Breach("position", late))
     if taken := np.count_nonzero(~np.isin(fleet.tasks.vehicle[tasks], (FREE, route.vehicle))):
-        violations.append(Violation("vehicle", float(taken)))
+        violations.append(Breach("vehicle", float(taken)))
     return violations
 
 

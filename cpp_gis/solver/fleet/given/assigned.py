@@ -7,6 +7,7 @@ import numpy as np
 from cpp_gis.arrays import Ints
 from cpp_gis.solver.fleet.annealing.construction import complete, strict_penalties
 from cpp_gis.solver.fleet.annealing.cooling import Cooling, Schedule
+from cpp_gis.solver.fleet.annealing.effort import Effort
 from cpp_gis.solver.fleet.encoding.encode import Encoding
 from cpp_gis.solver.fleet.encoding.instance import FORBIDDEN, LOAD, Instance
 from cpp_gis.solver.fleet.given.first_routes import assigned_route
@@ -14,7 +15,6 @@ from cpp_gis.solver.fleet.given.routes import RouteMap, broken_routes, by_vehicl
 from cpp_gis.solver.fleet.given.rules import with_limits
 from cpp_gis.solver.fleet.model import Constraint
 from cpp_gis.solver.fleet.paths.routing_graph import NO_LIMIT
-from cpp_gis.solver.fleet.search.effort import Effort
 from cpp_gis.solver.search import Search
 
 

@@ -5,18 +5,18 @@ import numpy as np
 from cpp_gis.arrays import Floats, Ints
 from cpp_gis.solver.fleet.annealing.construction import complete, share_sequence, strict_penalties
 from cpp_gis.solver.fleet.annealing.cooling import Cooling, Schedule
+from cpp_gis.solver.fleet.annealing.effort import Effort
+from cpp_gis.solver.fleet.annealing.estimates import Estimates
 from cpp_gis.solver.fleet.annealing.incumbent import Incumbent
 from cpp_gis.solver.fleet.encoding.encode import Encoding
 from cpp_gis.solver.fleet.encoding.instance import FORBIDDEN
 from cpp_gis.solver.fleet.encoding.plans import services_of
+from cpp_gis.solver.fleet.encoding.trip_order import in_easy_order
 from cpp_gis.solver.fleet.given.assigned import AssignedRoutes
 from cpp_gis.solver.fleet.given.first_routes import changed_ways, earlier_routes
 from cpp_gis.solver.fleet.given.routes import RouteMap, broken_routes, by_vehicle, joined
 from cpp_gis.solver.fleet.given.rules import ruled_instance
 from cpp_gis.solver.fleet.model import Constraint, EarlierPlan
-from cpp_gis.solver.fleet.search.effort import Effort
-from cpp_gis.solver.fleet.search.estimates import Estimates
-from cpp_gis.solver.fleet.search.trip_order import in_easy_order
 from cpp_gis.solver.search import Search
 
 

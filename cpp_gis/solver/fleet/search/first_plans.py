@@ -12,6 +12,7 @@ from cpp_gis.solver.fleet.annealing.construction import (
     share_sequence,
     strict_penalties,
 )
+from cpp_gis.solver.fleet.annealing.estimates import Estimates
 from cpp_gis.solver.fleet.annealing.incumbent import Incumbent
 from cpp_gis.solver.fleet.districts.connectivity import join_pieces
 from cpp_gis.solver.fleet.districts.drawing import Districts
@@ -21,7 +22,6 @@ from cpp_gis.solver.fleet.encoding.encode import Encoding
 from cpp_gis.solver.fleet.encoding.instance import LOAD
 from cpp_gis.solver.fleet.encoding.plans import routes_of, services_of
 from cpp_gis.solver.fleet.paths.dijkstra import FLOATING, UNREACHABLE
-from cpp_gis.solver.fleet.search.estimates import Estimates
 from cpp_gis.solver.search import Search
 
 # The table of charges for straying has an entry for each task and district. This many take 40 MB.

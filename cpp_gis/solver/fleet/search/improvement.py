@@ -13,15 +13,15 @@ from cpp_gis.solver.fleet.annealing.construction import (
     strict_penalties,
 )
 from cpp_gis.solver.fleet.annealing.cooling import Cooling, Schedule
+from cpp_gis.solver.fleet.annealing.effort import Effort
+from cpp_gis.solver.fleet.annealing.estimates import AMPLE, Estimates
 from cpp_gis.solver.fleet.annealing.incumbent import Figures, Incumbent
 from cpp_gis.solver.fleet.districts.connectivity import join_pieces
 from cpp_gis.solver.fleet.districts.power_diagram import Layout
 from cpp_gis.solver.fleet.encoding.encode import Encoding
 from cpp_gis.solver.fleet.encoding.plans import routes_of, services_of, vehicles_of
-from cpp_gis.solver.fleet.search.effort import Effort
-from cpp_gis.solver.fleet.search.estimates import AMPLE, Estimates
+from cpp_gis.solver.fleet.encoding.trip_order import in_easy_order
 from cpp_gis.solver.fleet.search.first_plans import FirstPlans
-from cpp_gis.solver.fleet.search.trip_order import in_easy_order
 from cpp_gis.solver.search import Search
 
 
