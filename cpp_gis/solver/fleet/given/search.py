@@ -169,7 +169,7 @@ class GivenRouteSearch:
         plan = self._completed(joined(routes.values()), strict_penalties(instance))
         if instance.has_classes and len(self._incumbent.measure(plan).left_out):
             plan = self._with_trips_cut_anew(plan)
-        for spare in self._spare.tolist():
+        for spare in np.setdiff1d(self._spare, list(routes)).tolist():
             if not len(self._incumbent.measure(plan).left_out):
                 break
             plan = self._completed(np.r_[plan, instance.vehicles["depot"][spare]], strict_penalties(instance))
@@ -226,12 +226,18 @@ class GivenRouteSearch:
             work = min(self._tuning.work_per_task * focus.sum(), self._tuning.most_work * work)
             heat = min(heat, self._tuning.most_heat)
         cold = self._encoding.parameters.heat.last
-        self._cool(plan, Schedule(work, heat, cold, focus=focus, cap=self._cap), search)
+        cooled = self._cool(plan, Schedule(work, heat, cold, focus=focus, cap=self._cap), search)
+        # Among many full routes, one is nearly always a little over its limit.
+        if not self._incumbent.measure(cooled).feasible:
+            repaired = self._with_spares_as_needed(by_vehicle(instance, cooled))
+            left_out = self._incumbent.measure(repaired).left_out
+            if (instance.tasks["leaving"][left_out] != FORBIDDEN).all():
+                self._incumbent.offer(repaired)
 
-    def _cool(self, plan: Ints, schedule: Schedule, search: Search) -> None:
+    def _cool(self, plan: Ints, schedule: Schedule, search: Search) -> Ints:
         tuning = self._encoding.parameters.cooling
         cooling = Cooling(self._incumbent, tuning, self._effort.surcharge, self._rng, spares=False)
-        cooling.run(plan, schedule, search)
+        return cooling.run(plan, schedule, search)
 
     @property
     def _evens_out(self) -> bool:
