@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 
 from cpp_gis.arrays import Floats, Ints
-from cpp_gis.files.geodesy import LON_LAT
+from cpp_gis.files.geodesy import LON_LAT, Geometries
 from cpp_gis.planning.earlier.same_stops import StopList
 from cpp_gis.planning.itinerary import Itinerary
 
@@ -34,7 +34,7 @@ class VisitedStops:
     route, trip
         The number of each one's route, or 0 if that is not known, and of its trip.
     along_m
-        The length of its route up to the end of the passage that visited it, or NaN if that is not known.
+        As `stop_lengths_so_far` gives it, or NaN if that is not known.
     """
 
     stops: StopList
@@ -128,6 +128,13 @@ def route_lengths_so_far(route: Ints, length_m: Floats) -> Floats:
     return np.asarray(pd.Series(length_m, dtype=float).groupby(route).cumsum())
 
 
+def stop_lengths_so_far(stops: StopList, lines: Geometries, length_m: Floats, ends_m: Floats) -> Floats:
+    """Return for each stop the length of its route up to the end of its passage, or 0 if it begins there."""
+    places = shapely.points(stops.places)
+    to_start, to_end = (shapely.distance(places, shapely.get_point(lines, end)) for end in (0, -1))
+    return np.asarray(np.where((ends_m == length_m) & (to_start < to_end), 0.0, ends_m))
+
+
 def nothing_served() -> gpd.GeoDataFrame:
     """Return the `PlanRecord.served` of a plan whose lines are not known."""
     columns: dict[str, np.ndarray] = {name: np.zeros(0, kind) for name, kind in SERVED_COLUMNS.items()}
@@ -142,4 +149,8 @@ def _visited(itinerary: Itinerary, ends_m: Floats) -> VisitedStops | None:
     stops = StopList.of_rows(rows, itinerary.stop_points.to_numpy()[is_visited], rows)
     passage = itinerary.stop_rows[is_visited]
     route, trip = (itinerary.passages[name].to_numpy(np.int64)[passage] for name in ("route", "trip"))
-    return VisitedStops(stops, route, trip, ends_m[passage])
+    passages = itinerary.passages.iloc[passage]
+    along_m = stop_lengths_so_far(
+        stops, passages.geometry.to_numpy(), passages["length_m"].to_numpy(), ends_m[passage]
+    )
+    return VisitedStops(stops, route, trip, along_m)

@@ -22,6 +22,7 @@ from cpp_gis.planning.earlier.records import (
     needs_of_routes,
     nothing_served,
     route_lengths_so_far,
+    stop_lengths_so_far,
 )
 from cpp_gis.planning.earlier.same_stops import StopList
 from cpp_gis.planning.keys import FIRST_ADDED_COLUMNS, StopKey
@@ -57,7 +58,7 @@ def record_of_tour(layer: gpd.GeoDataFrame, file: Path | None) -> PlanRecord:
     served = gpd.GeoDataFrame(columns, geometry=lines, crs=LON_LAT)
     # A passage can visit a point without serving its street. A driver's record has a point for each stop.
     visits = serves | (shapely.get_dimensions(layer.geometry.to_numpy()) == 1)
-    keyed = _stops_by_key(layer[visits], ends_m[visits]) if _has_keys(layer) else None
+    keyed = _stops_by_key(layer[visits], length_m[visits], ends_m[visits]) if _has_keys(layer) else None
     listed = _stops_beside(file) if file else None
     names = dict(zip(route.tolist(), _texts(layer, "vehicle"), strict=True))
     passages = pd.DataFrame(
@@ -111,7 +112,7 @@ def _has_keys(layer: gpd.GeoDataFrame) -> bool:
     return not words or any(map(StopKey.parse, words))
 
 
-def _stops_by_key(passages: gpd.GeoDataFrame, ends_m: Floats) -> VisitedStops:
+def _stops_by_key(passages: gpd.GeoDataFrame, length_m: Floats, ends_m: Floats) -> VisitedStops:
     keys = []
     rows = []
     for row, cell in enumerate(_texts(passages, "stops")):
@@ -119,7 +120,9 @@ def _stops_by_key(passages: gpd.GeoDataFrame, ends_m: Floats) -> VisitedStops:
             keys.append(key)
             rows.append(row)
     route = _numbers(passages, "route", 0)[rows]
-    return VisitedStops(StopList.of_keys(keys), route, _numbers(passages, "trip", 1)[rows], ends_m[rows])
+    stops = StopList.of_keys(keys)
+    along_m = stop_lengths_so_far(stops, passages.geometry.to_numpy()[rows], length_m[rows], ends_m[rows])
+    return VisitedStops(stops, route, _numbers(passages, "trip", 1)[rows], along_m)
 
 
 def _stops_beside(file: Path) -> VisitedStops | None:

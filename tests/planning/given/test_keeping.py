@@ -226,3 +226,13 @@ def test_the_directions_are_no_plan_to_keep(from_yards, tmp_path):
     from_yards("A").save(tmp_path, "csv")
     with pytest.raises(InputError, match=r"tour.csv' is a table, but not the stops of a plan. Give a plan's"):
         from_yards("A", keep=tmp_path / "tour.csv")
+
+
+@pytest.mark.parametrize("as_tour", [False, True])
+def test_routes_that_begin_at_a_stop_come_back(town, as_tour):
+    place = town(AVENUE, "AB")
+    sheet = stops_at(place, (900, 5), (800, 5), (700, 5), van=[1, 2, 1])
+    job = {"visit": sheet, "end": place.at("A"), "profile": "walk", "routes": 2, "objective": "total"}
+    before = plan_tour(place.path, assign="van", **job)
+    after = plan_tour(place.path, keep=before.to_geodataframe() if as_tour else before, **job)
+    assert after.changes.empty
