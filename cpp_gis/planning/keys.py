@@ -1,4 +1,4 @@
-"""Keys: what tells a stop or a service from all others, also in another run.
+"""Keys: what tells a stop from all others, also in another run.
 
 A stop's key is ``PLACE/CELLS`` or ``PLACE/CELLS/ID``. The last two parts are digests, so that a tour can be
 passed on without the customers' data. Identical rows share a key.
@@ -6,7 +6,6 @@ passed on without the customers' data. Identical rows share a key.
 
 import hashlib
 import re
-from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
@@ -94,19 +93,6 @@ def own_cells(rows: pd.DataFrame) -> pd.DataFrame:
 def places_of(points: Geometries) -> Floats:
     """Return the longitude and latitude of each point, or NaN where there is none."""
     return np.asarray(shapely.bounds(points)[:, :2])
-
-
-def service_keys(source_ids: Iterable[str], lines: Geometries) -> list[str]:
-    """Return ``SOURCE_ID/FROM>TO/PASS`` for each serving passage, given its line in driving direction."""
-    tails = places_of(shapely.get_point(lines, 0)).tolist()
-    heads = places_of(shapely.get_point(lines, -1)).tolist()
-    passes = Counter[str]()
-    keys = []
-    for source_id, tail, head in zip(source_ids, tails, heads, strict=True):
-        passage = f"{source_id}/{_place_text(*tail)}>{_place_text(*head)}"
-        passes[passage] += 1
-        keys.append(f"{passage}/{passes[passage]}")
-    return keys
 
 
 def _place_text(lon: float, lat: float) -> str:

@@ -64,7 +64,7 @@ def make_schedule(passages: pd.DataFrame, halts: list[Halt]) -> Schedule:
     route = passages["route"].to_numpy(np.int64)
     driving_s = passages["driving_s"].to_numpy(float)
     moving_s = driving_s + passages["turn_s"].to_numpy(float)
-    moved_s = _running_sum(moving_s, route)
+    moved_s = sums_so_far(moving_s, route)
     trip_demand = passages.groupby(["route", "trip"])["demand"].cumsum().to_numpy(float)
 
     stands = pd.DataFrame(sorted(halts, key=lambda halt: halt[:2]), columns=list(Halt._fields))
@@ -72,12 +72,12 @@ def make_schedule(passages: pd.DataFrame, halts: list[Halt]) -> Schedule:
     share = stands["share"].to_numpy(float)
     standing_s = stands["duration_s"].to_numpy(float)
     into_s = np.where(share == AFTER, moving_s[at], share.clip(0) * driving_s[at])
-    halt_end_s = moved_s[at] - moving_s[at] + into_s + _running_sum(standing_s, route[at])
+    halt_end_s = moved_s[at] - moving_s[at] + into_s + sums_so_far(standing_s, route[at])
 
     def standing_where(is_counted: Bools) -> Floats:
         return np.bincount(at, standing_s * is_counted, len(route)).astype(float)
 
-    stood_s = _running_sum(standing_where(np.ones(len(at), bool)), route)
+    stood_s = sums_so_far(standing_where(np.ones(len(at), bool)), route)
     end_s = moved_s + stood_s - standing_where(share == AFTER)
     on_street_s = moving_s + standing_where((share != BEFORE) & (share != AFTER))
     events = pd.DataFrame(
@@ -103,6 +103,6 @@ def durations_s(passages: pd.DataFrame, halts: list[Halt]) -> Floats:
     return np.asarray(passages["driving_s"] + standing_s + passages["turn_s"], float)
 
 
-def _running_sum(seconds: Floats, route: Ints) -> Floats:
-    """Add up within each route."""
-    return np.asarray(pd.Series(seconds, dtype=float).groupby(route).cumsum())
+def sums_so_far(amounts: Floats, route: Ints) -> Floats:
+    """Return for each row the sum of its route's amounts, up to and with its own."""
+    return np.asarray(pd.Series(amounts, dtype=float).groupby(route).cumsum())

@@ -14,6 +14,7 @@ from cpp_gis.arrays import Floats, Ints
 from cpp_gis.files.geodesy import LON_LAT, Geometries
 from cpp_gis.planning.earlier.same_stops import StopList
 from cpp_gis.planning.itinerary import Itinerary
+from cpp_gis.planning.schedule import sums_so_far
 
 SERVED_COLUMNS = {
     "route": int,
@@ -87,7 +88,7 @@ class PlanRecord:
         """Take the record of a plan in memory."""
         passages = itinerary.passages
         links = itinerary.streets.links.iloc[passages["link"]].set_axis(passages.index)
-        ends_m = route_lengths_so_far(passages["route"].to_numpy(), passages["length_m"].to_numpy())
+        ends_m = sums_so_far(passages["length_m"].to_numpy(), passages["route"].to_numpy())
         table = passages.assign(
             name=links["name"], source_id=links["source_id"], along_m=ends_m - passages["length_m"]
         )
@@ -121,11 +122,6 @@ def needs_of_routes(passages: pd.DataFrame) -> dict[int, RouteNeeds]:
                 load=own.groupby("trip")["demand"].sum().max(),
             )
     return needs
-
-
-def route_lengths_so_far(route: Ints, length_m: Floats) -> Floats:
-    """Return for each passage the length of its route up to its end."""
-    return np.asarray(pd.Series(length_m, dtype=float).groupby(route).cumsum())
 
 
 def stop_lengths_so_far(stops: StopList, lines: Geometries, length_m: Floats, ends_m: Floats) -> Floats:

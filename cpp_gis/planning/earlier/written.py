@@ -21,11 +21,11 @@ from cpp_gis.planning.earlier.records import (
     VisitedStops,
     needs_of_routes,
     nothing_served,
-    route_lengths_so_far,
     stop_lengths_so_far,
 )
 from cpp_gis.planning.earlier.same_stops import StopList
 from cpp_gis.planning.keys import FIRST_ADDED_COLUMNS, StopKey
+from cpp_gis.planning.schedule import sums_so_far
 
 TOUR_FILES = ("tour.geojson", "tour.gpkg")
 STOP_SHEET = "stops.csv"
@@ -45,7 +45,7 @@ def record_of_tour(layer: gpd.GeoDataFrame, file: Path | None) -> PlanRecord:
     route = _numbers(layer, "route", 0)
     trip = _numbers(layer, "trip", 1)
     length_m = _lengths_m(layer)
-    ends_m = route_lengths_so_far(route, length_m)
+    ends_m = sums_so_far(length_m, route)
     lines, part_of = simple_parts(layer.geometry[serves], "lines")
     row = np.flatnonzero(serves)[part_of]
     columns = {

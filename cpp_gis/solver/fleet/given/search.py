@@ -7,7 +7,7 @@ from cpp_gis.solver.fleet.annealing.construction import complete, share_sequence
 from cpp_gis.solver.fleet.annealing.cooling import Cooling, Schedule
 from cpp_gis.solver.fleet.annealing.effort import Effort
 from cpp_gis.solver.fleet.annealing.estimates import Estimates
-from cpp_gis.solver.fleet.annealing.incumbent import Incumbent
+from cpp_gis.solver.fleet.annealing.incumbent import Figures, Incumbent
 from cpp_gis.solver.fleet.encoding.encode import Encoding
 from cpp_gis.solver.fleet.encoding.instance import FORBIDDEN
 from cpp_gis.solver.fleet.encoding.plans import services_of
@@ -73,7 +73,7 @@ class GivenRouteSearch:
         before = incumbent.measure(plan)
         changed = changed_ways(self._encoding, earlier, plan, self._tuning.changed_length)
         self._focus |= changed
-        self._choose_goal(earlier, plan)
+        self._choose_goal(earlier, plan, before)
         if self._focus.any() or not before.feasible:
             self._fit_in(given, search)
         after = incumbent.figures
@@ -108,11 +108,10 @@ class GivenRouteSearch:
             routes |= own_routes
         return routes
 
-    def _choose_goal(self, earlier: EarlierPlan, plan: Ints) -> None:
+    def _choose_goal(self, earlier: EarlierPlan, plan: Ints, before: Figures) -> None:
         """Even out the routes if a vehicle has come or gone. Otherwise only cap their growth."""
         incumbent = self._incumbent
         goal = incumbent.goal._replace(longest=False)
-        before = incumbent.measure(plan)
         if incumbent.goal.longest and not goal.fewest:
             if earlier.has_lost_route or len(before.routes) < len(self._counted):
                 goal = incumbent.goal
